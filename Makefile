@@ -4,7 +4,7 @@ BIN := .venv/bin
 FUZZ_SECONDS ?= 600
 KERNELS := $(wildcard streamcodec/kernels/c/*)
 
-.PHONY: demo test lint bench fuzz clean
+.PHONY: demo test lint bench fuzz cross clean
 
 demo: .venv/built
 	$(BIN)/python docs/demo.py
@@ -26,6 +26,10 @@ bench: .venv/built .venv/has-bench
 
 fuzz: .venv/built .venv/has-fuzz
 	$(BIN)/python -m fuzz --seconds $(FUZZ_SECONDS)
+
+# i386 and arm64 under qemu-user. The script names the packages that it needs.
+cross: | $(BIN)/pip
+	tests/cross/run
 
 clean:
 	rm -rf .venv build dist *.egg-info streamcodec/kernels/*.so

@@ -4,13 +4,13 @@ With no framing, a codeword is found by its place alone. So all have m payload r
 last, whose height follows from the length of the stream.
 """
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 
 from bitarray import bitarray
 
 from streamcodec.errors import DataError
-from streamcodec.formats import symbols, title
-from streamcodec.formats.items import Damage, End, Frame, Header, Label, Part, Reading, Start
+from streamcodec.formats import nucleotides, symbols, title
+from streamcodec.formats.items import Damage, End, Frame, Header, Item, Label, Part, Reading, Start
 from streamcodec.formats.scanner import Scanner, StrayError
 from streamcodec.formats.window import Window
 
@@ -26,7 +26,6 @@ def _last_may_be_short(header: Header, padding: int) -> bool:
 class BareWriter:
     def __init__(self, header: Header, form: str) -> None:
         self._header, self._form = header, form
-        self._opening: list[Part] = [title.build(header)] if form == "fasta" else []
         self._held = bitarray(endian="big")  # less than a byte
         self._column = 0
 
@@ -40,8 +39,9 @@ class BareWriter:
 
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
         del codeword[-self._header.chain.k * self._header.symbol_bits :]
-        parts, self._opening = self._opening, []
-        return parts + self._parts(codeword)
+        if self._form == "fasta" and label.index == 0:
+            return [title.build(self._header, label.origin), *self._parts(codeword)]
+        return self._parts(codeword)
 
     def end(self, digest: int) -> list[Part]:
         chain = self._header.chain
@@ -67,18 +67,69 @@ class BareWriter:
 
 # Gives the options to read with, from those in the title line if there are any.
 Choose = Callable[[Header | None], Header]
+# Says whether a frame holds a block under these options.
+Decodes = Callable[[Header, Frame], bool]
+_Piece = bitarray | Damage | None
 
 
-def read(window: Window, form: str, choose: Choose) -> Reading[None]:
+def read(window: Window, form: str, choose: Choose, decodes: Decodes) -> Reading[None]:
     """The items of a bare stream. Text and FASTA are told apart by what they hold."""
     if form == "bits":
-        yield from _frames(choose(None), _bits(window), padding=7)
+        yield Start(header := choose(None))
+        yield from _frames(header, _bits(window), padding=7)
         return
     scanner = Scanner(window, is_fasta=form == "fasta")
     line = yield from scanner.title()
     named = title.parse(line) if line else None
     header = choose(named)
-    yield from _frames(header, _letters(scanner, header, is_named=bool(named)), padding=0)
+    hint = title.LOST if line and title.was_cut(line) else None
+    yield Start(header, hint=hint)
+    pieces = _letters(scanner, header, bool(named), hint)
+    if complements := nucleotides.complements(header.chain.alphabet):
+        yield from _either_strand(header, pieces, complements, decodes)
+    else:
+        yield from _frames(header, pieces, padding=0)
+
+
+def _either_strand(
+    header: Header, pieces: Iterator[_Piece], complements: bytes, decodes: Decodes
+) -> Reading[None]:
+    """Hold DNA back until a frame decodes. If none does, try its reverse complement."""
+    seen: list[bitarray | Damage] = []
+    is_forward = False
+
+    def recorded() -> Iterator[_Piece]:
+        for piece in pieces:
+            if piece is not None and not is_forward:
+                seen.append(piece)
+            yield piece
+
+    def is_good(item: Item | None) -> bool:
+        return isinstance(item, Frame) and decodes(header, item)
+
+    def turned(piece: bitarray | Damage) -> _Piece:
+        if isinstance(piece, Damage):
+            return piece
+        indices = b"".join(part.tobytes() for part in symbols.unpack(piece, header.symbol_bits))
+        return symbols.pack(indices.translate(complements)[::-1], header.symbol_bits)
+
+    def backward() -> Reading[None]:
+        return _frames(header, map(turned, reversed(seen)), padding=0)
+
+    forward, held = _frames(header, recorded(), padding=0), []
+    for item in forward:
+        if item is None:
+            yield None
+            continue
+        held.append(item)
+        if is_forward := is_good(item):
+            seen.clear()
+            break
+    if not is_forward and any(map(is_good, backward())):
+        held.clear()
+        yield from backward()
+    yield from held
+    yield from forward
 
 
 def _bits(window: Window) -> Generator[bitarray | None, None, None]:
@@ -89,8 +140,8 @@ def _bits(window: Window) -> Generator[bitarray | None, None, None]:
 
 
 def _letters(
-    scanner: Scanner, header: Header, is_named: bool
-) -> Generator[bitarray | Damage | None, None, None]:
+    scanner: Scanner, header: Header, is_named: bool, hint: str | None
+) -> Iterator[_Piece]:
     seen = 0
     try:
         for piece in scanner.symbols(header.chain.alphabet):
@@ -99,6 +150,8 @@ def _letters(
     except StrayError as error:
         if is_named or seen >= 64:
             raise DataError(str(error)) from None
+        if hint:
+            raise DataError(f"{error}. {hint}") from None
         raise DataError(
             f"{error}. The input was read as a bare stream, not as a container: if it is one, "
             "give the code options that it was encoded with"
@@ -110,10 +163,7 @@ def _letters(
         raise DataError(f"line {line}: a second FASTA record starts, but a stream is only one")
 
 
-def _frames(
-    header: Header, pieces: Iterable[bitarray | Damage | None], padding: int
-) -> Reading[None]:
-    yield Start(header)
+def _frames(header: Header, pieces: Iterable[_Piece], padding: int) -> Reading[None]:
     bits, tallest = header.symbol_bits, header.m + header.z
     row, vertex = header.chain.n * bits, symbols.first_vertex(header.chain)
     held, frames = bitarray(endian="big"), 0

@@ -30,6 +30,7 @@ def is_text(window: Window, expected: bool) -> Generator[None, None, bool]:
     raw = bytes(window.read(0, SAMPLE))
     if not looks_like_text(raw):
         return False
-    if expected or _decoded(raw).lstrip().lower().startswith(">" + NAME):
+    text = _decoded(raw).lstrip().lower()
+    if expected or (text.startswith(">") and NAME in text):
         return True
     return (yield from tags.find(window, 0, _REACH, lambda _: True)) is None

@@ -42,6 +42,7 @@ class Start(NamedTuple):
 
     header: Header
     origin: int | None = None  # the stream's name, if the file gives it
+    hint: str | None = None  # why the options may be wrong, should no codeword be read
 
 
 class Frame(NamedTuple):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Generator
 
 from streamcodec.errors import DataError
+from streamcodec.formats import nucleotides
 from streamcodec.formats.window import Window
 from streamcodec.text import SNIFF_BYTES, encoding_of
 
@@ -13,6 +14,7 @@ MAX_TITLE = 1 << 20
 _PIECE = 1 << 14  # short, since each comment line starts the work on its piece afresh
 _BLANK = re.compile(r"[\s\ufeff\u200b]+")
 _ASCII_BLANKS = bytes(c for c in range(128) if chr(c).isspace())
+_T_OR_U = re.compile("[^;>TUtu]*([TUtu])")  # whichever comes first tells DNA from RNA
 _STRAY, _UNKNOWN = 255, 254
 
 
@@ -23,13 +25,14 @@ class StrayError(DataError):
 class Scanner:
     """Its generators yield None when they need more bytes in the window."""
 
-    def __init__(self, window: Window, is_fasta: bool = False) -> None:
+    def __init__(self, window: Window, is_fasta: bool = False, has_unknowns: bool = False) -> None:
         self._window = window
         self._decoder: io.IncrementalNewlineDecoder | None = None
         self._text, self._ended = "", False
         self.line, self._line_is_blank = 1, True
         self._is_fasta = is_fasta  # as a title line makes it too
-        self.unknown = 0  # the Ns so far
+        self._has_unknowns = has_unknowns  # even outside FASTA
+        self.unknown = 0  # the Ns and other ambiguous letters so far
 
     def title(self) -> Generator[None, None, str | None]:
         """The FASTA title line that comes next, without its `>`, or None if none does."""
@@ -45,15 +48,19 @@ class Scanner:
                 break
         return None
 
-    def symbols(self, alphabet: str) -> Generator[bytes | None, None, None]:
-        """Pieces of indices into the alphabet, up to the next FASTA record. An N gives 0."""
-        table = bytearray([_STRAY]) * 256
-        if self._is_fasta:
-            table[ord("N")] = table[ord("n")] = _UNKNOWN
-        for index, symbol in enumerate(alphabet):
-            table[ord(symbol.lower())] = table[ord(symbol.upper())] = index
+    def symbols(self, alphabet: str, unknown: int = 0) -> Generator[bytes | None, None, None]:
+        """Pieces of indices into the alphabet, up to the next FASTA record.
+
+        In FASTA, an N gives the index `unknown`, and for DNA so does any other IUPAC code.
+        """
+        table = self._table(alphabet)
+        may_be_rna = self._is_fasta and nucleotides.is_dna(alphabet) and "T" in alphabet.upper()
         while (yield from self._fill()):
             text = self._text
+            if may_be_rna and (first := _T_OR_U.match(text)):
+                may_be_rna = False
+                if first[1] in "Uu":
+                    table[ord("U")] = table[ord("u")] = table[ord("T")]
             plain = (text if text.isascii() else _BLANK.sub("", text)).encode("utf-8", "replace")
             symbols, end = plain.translate(table, _ASCII_BLANKS), len(text)
             if (stray := symbols.find(_STRAY)) >= 0:
@@ -64,7 +71,7 @@ class Scanner:
             self._take(end)
             if _UNKNOWN in symbols:
                 self.unknown += symbols.count(_UNKNOWN)
-                symbols = symbols.replace(bytes([_UNKNOWN]), b"\0")
+                symbols = symbols.replace(bytes([_UNKNOWN]), bytes([unknown]))
             yield symbols
             if stray < 0:
                 continue
@@ -74,6 +81,16 @@ class Scanner:
             if text[end] == ">":
                 return
             yield from self._rest_of_line()
+
+    def _table(self, alphabet: str) -> bytearray:
+        """What each byte of the text stands for."""
+        table = bytearray([_STRAY]) * 256
+        unknown = nucleotides.AMBIGUOUS if nucleotides.is_dna(alphabet) else "N"
+        for letter in unknown if self._is_fasta or self._has_unknowns else "":
+            table[ord(letter)] = table[ord(letter.lower())] = _UNKNOWN
+        for index, symbol in enumerate(alphabet):
+            table[ord(symbol.lower())] = table[ord(symbol.upper())] = index
+        return table
 
     def _fill(self) -> Generator[None, None, bool]:
         """Have some text. False at the end of the file."""

@@ -8,6 +8,13 @@ from streamcodec.formats.header import VERSION
 from streamcodec.formats.items import Header
 
 NAME = "streamcodec"
+LOST = (
+    "The title line has lost its options, as happens when a tool cuts it at the first space. "
+    "Put the whole line back, or give the options that the stream was encoded with, "
+    "such as --chain dna"
+)
+# A name may come before ours. Some tools put another character in the place of each space.
+_OPENING = re.compile(rf"{NAME}\S{{0,40}}?(\s+|[_|:;])(?=v=)", re.IGNORECASE)
 
 
 def describe(header: Header) -> str:
@@ -21,15 +28,22 @@ def describe(header: Header) -> str:
     return " ".join(words)
 
 
-def build(header: Header) -> bytes:
-    return f">{NAME} v={VERSION} {describe(header)}\n".encode()
+def build(header: Header, origin: int) -> bytes:
+    """The record's ID holds the stream's name, since indexers refuse an ID that repeats."""
+    return f">{NAME}_{origin:08x} v={VERSION} {describe(header)}\n".encode()
+
+
+def was_cut(title: str) -> bool:
+    """Whether a title has our name, but no options after it."""
+    return NAME in title.lower() and not _OPENING.search(title)
 
 
 def parse(title: str) -> Header | None:
     """The options in a title, after its `>`. None if another program wrote it."""
-    words = title.split()
-    if len(words) < 2 or words[0].lower() != NAME or not words[1].lower().startswith("v="):
+    if not (opening := _OPENING.search(title)):
         return None
+    options, space = title[opening.end() :], re.escape(opening[1])
+    words = (options if opening[1].isspace() else re.sub(space, " ", options)).split()
     # Other programs add words of their own at the end, so the first of each key counts.
     pairs = (word.partition("=") for word in reversed(words))
     fields = {key.lower(): value for key, _, value in pairs}

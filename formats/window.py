@@ -3,6 +3,8 @@
 import re
 from collections.abc import Generator
 
+from streamcodec.formats.foreign import SAMPLE
+
 
 class Window:
     """The bytes from `start` to `end` of the file. `closed` says that no more will come."""
@@ -12,12 +14,15 @@ class Window:
         self._base = 0
         self.start = self.wanted = 0
         self.closed = False
+        self.head = b""  # the file's first bytes, by which an error can name its format
 
     @property
     def end(self) -> int:
         return self._base + len(self._data)
 
     def feed(self, chunk: bytes | bytearray | memoryview) -> None:
+        if self.end == len(self.head) < SAMPLE:
+            self.head += bytes(chunk[: SAMPLE - self.end])
         if self.start == self.end:
             self._data = bytes(chunk)
         elif chunk:

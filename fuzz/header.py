@@ -17,7 +17,7 @@ _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "utf-32-le"
 
 def seeds():
     headers = [header_of(scheme_for(i, PARITIES[i % 3])) for i in range(len(POOL))]
-    titles = [title.build(header) for header in headers]
+    titles = [title.build(header, 0) for header in headers]
     titles += [
         b">streamcodec v=1 chain=no-11 m=512 z=4 correct=8 parity=2/20\n",
         b";note\n>StreamCodec V=1 chain=00=1/2,01=0.25,10=25e-2 m=9 z=4 correct=1 more\r\n",
@@ -84,7 +84,7 @@ def _tables(header):
         scheme = scheme_of(header)
     except DataError:
         return
-    assert title.parse(title.build(header).decode()[1:]) == header
+    assert title.parse(title.build(header, 0).decode()[1:]) == header
     assert header_format.parse(header_format.build(header)) == header
     assert scheme.capacity > 0 and header.z < scheme.least_height <= header.m + header.z
     if (size := header.packed_bytes(scheme.least_height)) <= _LARGEST_TRIED:

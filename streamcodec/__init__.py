@@ -7,6 +7,7 @@ gets the bytes back after damage. The names here are public. Every submodule is 
 import importlib
 import typing
 
+from streamcodec import plugins
 from streamcodec.chain import Chain
 from streamcodec.code.code import Code
 from streamcodec.errors import (
@@ -64,3 +65,5 @@ __all__ = [
     "simulate",
 ]
 __version__ = "1.0.0"
+
+plugins.register_with_fsspec()

@@ -1,6 +1,7 @@
 """The package, built and installed away from the checkout, does its main job."""
 
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -58,3 +59,12 @@ def test_a_wheel_from_the_sdist(tmp_path, has_compiler):
     assert done.stdout == encode(b"installed")
     assert done.stderr.count(b"C kernels are not built") == (not has_compiler)
     assert run("decode", data=done.stdout).stdout == b"installed"
+
+
+def test_free_threaded_python_is_not_asked_for_the_limited_api(monkeypatch):
+    settings = {}
+    monkeypatch.setattr("setuptools.setup", settings.update)
+    monkeypatch.setattr("sysconfig.get_config_var", {"Py_GIL_DISABLED": 1}.get)
+    runpy.run_path(str(ROOT / "setup.py"))
+    extension = settings["ext_modules"][0]
+    assert not (settings["options"] or extension.py_limited_api or extension.define_macros)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import streamcodec
 from streamcodec import cli
+from streamcodec.cli import coding
 from streamcodec.stream.arguments import DecodeOptions, EncodeOptions
 
 ROOT = Path(__file__).parent.parent
@@ -30,15 +31,28 @@ def surface():
         for member in sorted({m for owner in owners for m in vars(owner) if m[0] != "_"}):
             value = getattr(thing, member)
             yield f"{name}.{member}{signature(value) if callable(value) else ''}"
-    for name in cli._COMMANDS:
-        parameters = cli._streamcodec.get_command(None, name).params
-        flags = sorted(flag for p in parameters for flag in p.opts if flag[0] == "-")
+    commands = {name: cli._streamcodec.get_command(None, name) for name in cli._COMMANDS}
+    for name, command in list(commands.items()):
+        commands |= {f"{name} {s}": sub for s, sub in getattr(command, "commands", {}).items()}
+    for name, command in {**commands, "[no command]": coding.as_filter}.items():
+        flags = sorted(flag for p in command.params for flag in p.opts if flag[0] == "-")
         yield " ".join(["streamcodec", name, *flags])
 
 
+def keeps(line, promise):
+    """A signature may have grown at its end, and a command may have gained flags."""
+    if promise.startswith("streamcodec "):
+        same_command = line.partition(" -")[0] == promise.partition(" -")[0]
+        return same_command and set(promise.split()) <= set(line.split())
+    return line == promise or line.startswith(promise.removesuffix(")") + ", ")
+
+
 def test_the_public_surface():
-    """Add to surface.txt, and to the end of a signature, but take nothing away."""
-    assert list(surface()) == Path(__file__).with_name("surface.txt").read_text().splitlines()
+    """Lines are only ever added to surface.txt. Each is a promise."""
+    promises = Path(__file__).with_name("surface.txt").read_text().splitlines()
+    lines = list(surface())
+    assert [line for line in lines if line not in promises] == []
+    assert [p for p in promises if not any(keeps(line, p) for line in lines)] == []
 
 
 def test_the_functions_take_the_options_of_the_classes():

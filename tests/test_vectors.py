@@ -63,4 +63,4 @@ def test_presets_are_pinned(name, m, z, correct):
     assert chain == Chain.load(FOLDER / f"good-preset-{name}.json")
     assert Code(chain, 1).z == z
     title = Encoder(chain=name, format="fasta").finish().split(b"\n")[0].decode()
-    assert title == f">streamcodec v=1 chain={name} m={m} z={z} correct={correct}"
+    assert title.partition(" ")[2] == f"v=1 chain={name} m={m} z={z} correct={correct}"

@@ -1,19 +1,19 @@
-"""The command line: finding the command, and turning errors into messages and exit codes."""
+"""The command line: finding the command, running it, and ending the process."""
 
 import os
-import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from types import FrameType
 from typing import NoReturn
 
 import click
 
 from streamcodec import __version__, kernels
-from streamcodec.errors import Error, UsageError
+from streamcodec.cli import signals
+from streamcodec.cli.descriptors import waiting
+from streamcodec.cli.messages import note, status_of
 
-FAILURE, MISUSE, DAMAGE = 1, 2, 3
 # Each command's module, which is imported only when it is needed.
 _COMMANDS = {
     "encode": "coding",
@@ -51,20 +51,23 @@ class _Commands(click.Group):
 def _streamcodec() -> None:
     """Turn bytes into symbols with exact pattern counts, and get them back after damage.
 
+    With no command it is a filter, like zstd: `streamcodec [-d] [-c] [-k] [-q] [IN]...` encodes,
+    or with -d decodes. So `tar -I streamcodec` works.
+
     Exit status: 0 success, 1 failure, 2 misuse, 3 damage (see decode --salvage and verify).
     """
 
 
-def say(message: str) -> None:
-    """A line for the user, on standard error."""
-    click.echo(f"streamcodec: {message}", err=True)
-
-
 def main(args: Sequence[str] | None = None) -> NoReturn:
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), _leave)
-    status = _run(list(sys.argv[1:] if args is None else args))
+    signals.catch()
+    sys.stdout, sys.stderr = waiting(sys.stdout), waiting(sys.stderr)
+    warnings.showwarning = lambda message, *_, **__: note(str(message))
+    try:
+        status = status_of(lambda: _run(list(sys.argv[1:] if args is None else args)))
+    except signals.Signalled as stop:
+        signals.die_by(stop.number)
+    except BrokenPipeError:
+        signals.die_by(signals.SIGPIPE)
     try:
         if sys.stdout:
             sys.stdout.flush()
@@ -73,32 +76,25 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     sys.exit(status)
 
 
-def _leave(number: int, frame: FrameType | None) -> NoReturn:
-    """Unwind, so that no partial file stays."""
-    raise SystemExit(128 + number)
-
-
 def _run(args: list[str]) -> int:
+    command: click.Command = _streamcodec
+    if _is_filter(args):
+        command = import_module("streamcodec.cli.coding").as_filter
     try:
-        with _streamcodec.make_context("streamcodec", args) as context:
-            _streamcodec.invoke(context)
+        with command.make_context("streamcodec", args) as context:
+            status: int | None = command.invoke(context)
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as error:
         error.show()
         return error.exit_code
-    except BrokenPipeError:
-        return 141  # as a shell reports a command that a closed pipe ended
-    except KeyboardInterrupt:
-        return 130
-    except Error as error:
-        say(str(error))
-        return MISUSE if isinstance(error, UsageError) else FAILURE
-    except OSError as error:
-        name = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
-        say(f"{name}{error.strerror or error}")
-        return FAILURE
-    except MemoryError:
-        say("out of memory")
-        return FAILURE
-    return 0
+    return status or 0
+
+
+def _is_filter(args: list[str]) -> bool:
+    """A first word that is neither an option nor a file is taken for a command, misspelt or not."""
+    if not args:
+        return all(stream and not stream.isatty() for stream in (sys.stdin, sys.stdout))
+    if args[0] in (*_COMMANDS, "-h", "--help", "-V", "--version"):
+        return False
+    return args[0].startswith("-") or os.path.lexists(args[0])

@@ -9,8 +9,8 @@ import click
 
 from streamcodec.chain import Chain, chainfile
 from streamcodec.chain import presets as stored
-from streamcodec.cli import say
 from streamcodec.cli.files import sink
+from streamcodec.cli.messages import say
 from streamcodec.cli.options import force_option, json_option, output_option
 from streamcodec.cli.table import columns
 from streamcodec.code.transition import binary_counts

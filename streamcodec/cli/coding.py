@@ -1,30 +1,37 @@
-"""The commands that write a stream or its data: encode, decode and repair."""
+"""The commands that write a stream or its data: encode, decode, repair, and the bare filter."""
 
 import codecs
 import os
+import stat
+from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 import click
 
-from streamcodec.cli import DAMAGE, say
 from streamcodec.cli.files import sink, source
+from streamcodec.cli.messages import DAMAGE, note, say
+from streamcodec.cli.naming import SUFFIXES, chosen_output, convert_each, without_suffix
 from streamcodec.cli.options import (
     STREAM,
     code_options,
     force_option,
     input_argument,
+    inputs_argument,
+    keep_option,
     output_option,
+    quiet_option,
+    stdout_option,
 )
 from streamcodec.errors import Error, UsageError
 from streamcodec.formats.items import End
 from streamcodec.protect.scheme import Scheme
+from streamcodec.stream import appending
 from streamcodec.stream.arguments import header_of
 from streamcodec.stream.encoder import Encoder
 from streamcodec.stream.engine import Engine
-from streamcodec.stream.feed import events, write_all
+from streamcodec.stream.feed import events
 from streamcodec.stream.report import Report
 
-_SUFFIXES = {"container": ".wcc", "text": ".txt", "fasta": ".fasta", "bits": ".bits"}
 _CHUNK = 1 << 20
 _salvage_option = click.option(
     "--salvage", is_flag=True, help="Go on after a loss, with zeros for what is lost, and exit 3."
@@ -32,57 +39,90 @@ _salvage_option = click.option(
 
 
 @click.command()
-@input_argument
+@inputs_argument
 @output_option
+@stdout_option
 @force_option
+@keep_option
+@quiet_option
 @code_options(*STREAM, "threads")
-def encode(path: str | None, output: str | None, force: bool, **options: Any) -> None:
-    """Encode IN into IN.wcc, or standard input to standard output."""
-    encoder, form = Encoder(**options), options["format"] or "container"
-    if output is None:
-        output = "-" if path in (None, "-") else f"{path}{_SUFFIXES[form]}"
-    for other in _SUFFIXES.keys() - {"container"}:
-        if not options["format"] and output.lower().endswith(_SUFFIXES[other]):
-            say(f"{output} will be a binary container: for a bare stream, add --format {other}")
-    with source(path) as (file, advance), sink(output, force, file, options["chain"]) as out:
-        if form in ("container", "bits"):
-            _refuse_terminal(out, force)
-        room = memoryview(bytearray(_CHUNK))  # a new one for each read would fragment the heap
-        while size := file.readinto1(room):
-            write_all(out, encoder._encode(room[:size]))
-            out.flush()
-            advance(size)
-        write_all(out, encoder._finish())
+def encode(
+    paths: Sequence[str], output: str | None, stdout: bool, force: bool, **options: Any
+) -> int:
+    """Encode each IN into IN.wcc, or standard input to standard output."""
+    Encoder(**options)  # bad options are refused once, and before any file is touched
+    output, form = chosen_output(paths, output, stdout), options["format"] or "container"
+    if output and len(paths) > 1 and form != "container":
+        raise UsageError("bare streams cannot be concatenated: give one input, or leave out -c")
+    for other in SUFFIXES.keys() - {"container"}:
+        if not options["format"] and (output or "").lower().endswith(SUFFIXES[other]):
+            note(f"{output} will be a binary container: for a bare stream, add --format {other}")
+
+    def encode_one(path: str | None, target: str) -> int:
+        encoder = Encoder(**options)
+        with source(path) as (file, advance), sink(target, force, file, options["chain"]) as out:
+            if form in ("container", "bits"):
+                _refuse_terminal(out, force)
+            _check_appending(out, form)
+            room = memoryview(bytearray(_CHUNK))  # a new one for each read would fragment the heap
+            while size := file.readinto1(room):
+                out.writelines(encoder._encode(room[:size]))
+                out.flush()
+                advance(size)
+            out.writelines(encoder._finish())
+        return 0
+
+    return convert_each(paths, output, lambda path: path + SUFFIXES[form], encode_one)
 
 
 @click.command()
-@input_argument
+@inputs_argument
 @output_option
+@stdout_option
 @force_option
+@keep_option
+@quiet_option
 @_salvage_option
 @code_options(*STREAM, "threads")
 def decode(
-    path: str | None, output: str | None, force: bool, salvage: bool, **options: Any
-) -> None:
-    """Decode IN.wcc into IN, or standard input to standard output.
+    paths: Sequence[str],
+    output: str | None,
+    stdout: bool,
+    force: bool,
+    salvage: bool,
+    **options: Any,
+) -> int:
+    """Decode each IN.wcc into IN, or standard input to standard output.
 
     The code options are for bare streams: a container, or a FASTA title line, has its own.
     """
-    engine = Engine(Report(), salvage, **options)
-    with (
-        source(path) as (file, advance),
-        sink(
-            _without_suffix(path) if output is None else output, force, file, options["chain"]
-        ) as out,
-    ):
-        is_terminal, text = out.isatty(), codecs.getincrementaldecoder("utf-8")("replace")
-        for event in events(file, engine, advance):
-            if isinstance(event, memoryview):
-                if is_terminal and {"\0", "\ufffd"} & set(text.decode(bytes(event))):
-                    _refuse_terminal(out, force)
-                out.write(event)
-                out.flush()
-    _tell(engine.output.report)
+
+    def decode_one(path: str | None, target: str) -> int:
+        engine = Engine(Report(), salvage, **options)
+        with source(path) as (file, advance), sink(target, force, file, options["chain"]) as out:
+            is_terminal, text = out.isatty(), codecs.getincrementaldecoder("utf-8")("replace")
+            for event in events(file, engine, advance):
+                if isinstance(event, memoryview):
+                    if is_terminal and {"\0", "\ufffd"} & set(text.decode(bytes(event))):
+                        _refuse_terminal(out, force)
+                    out.write(event)
+                    out.flush()
+        return _tell(engine.output.report, f"{path}: " if len(paths) > 1 else "")
+
+    return convert_each(paths, chosen_output(paths, output, stdout), without_suffix, decode_one)
+
+
+@click.command(params=list(decode.params), context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("-d", "--decompress", "--decode", "decodes", is_flag=True, help="Decode.")
+def as_filter(decodes: bool, salvage: bool, **arguments: Any) -> int:
+    """Encode each IN, or with -d decode it. `streamcodec --help` lists the commands."""
+    invoke = click.get_current_context().invoke
+    if salvage and not decodes:
+        raise UsageError("--salvage is for decoding: add -d")
+    status: int = (
+        invoke(decode, salvage=salvage, **arguments) if decodes else invoke(encode, **arguments)
+    )
+    return status
 
 
 @click.command()
@@ -91,9 +131,7 @@ def decode(
 @force_option
 @_salvage_option
 @code_options(*STREAM, "threads")
-def repair(
-    path: str | None, output: str | None, force: bool, salvage: bool, **options: Any
-) -> None:
+def repair(path: str | None, output: str | None, force: bool, salvage: bool, **options: Any) -> int:
     """Write a damaged IN again as a clean container, with the same code options."""
     if output is None and path not in (None, "-"):
         raise UsageError("name the repaired file with -o")
@@ -103,25 +141,15 @@ def repair(
         sink("-" if output is None else output, force, file, options["chain"]) as out,
     ):
         _refuse_terminal(out, force)
+        _check_appending(out, "container")
         for event in events(file, engine, advance):
             if isinstance(event, Scheme):
                 encoder = Encoder(**header_of(event)._asdict(), threads=options["threads"])
             elif isinstance(event, memoryview):
-                write_all(out, encoder._encode(event))
+                out.writelines(encoder._encode(event))
             elif isinstance(event, End):
-                write_all(out, encoder._finish())
-    _tell(engine.output.report)
-
-
-def _without_suffix(path: str | None) -> str:
-    if path is None or path == "-":
-        return "-"
-    stem, suffix = os.path.splitext(path)
-    if suffix.lower() not in (*_SUFFIXES.values(), ".fa"):
-        raise UsageError(
-            f"{path} does not end in {', '.join(_SUFFIXES.values())}: name the output with -o"
-        )
-    return stem
+                out.writelines(encoder._finish())
+    return _tell(engine.output.report)
 
 
 def _refuse_terminal(out: BinaryIO, force: bool) -> None:
@@ -129,17 +157,27 @@ def _refuse_terminal(out: BinaryIO, force: bool) -> None:
         raise Error("binary data is not written to a terminal: use -o, a pipe, or -f to force it")
 
 
-def _tell(report: Report) -> None:
-    """Say what damage there was, and exit 3 if data is lost."""
+def _check_appending(out: BinaryIO, form: str) -> None:
+    """The shell's >> may put the output after something that it cannot follow."""
+    status = os.fstat(out.fileno())
+    if not (stat.S_ISREG(status.st_mode) and status.st_size):
+        return
+    if form != "container":
+        note("the output is not empty, but a bare stream can be read only from a file of its own")
+    elif appending.ending_of(f"/proc/self/fd/{out.fileno()}"):
+        note(f"the output {appending.UNFINISHED}")
+
+
+def _tell(report: Report, name: str = "") -> int:
+    """Say what damage there was, and give the exit status."""
     if report.damaged:
-        say(
-            f"the input is damaged. Frames: {report.frames_clean:,} clean, "
+        note(
+            f"{name}the input is damaged. Frames: {report.frames_clean:,} clean, "
             f"{report.frames_corrected:,} corrected ({report.symbols_corrected:,} symbols), "
             f"{report.frames_rebuilt:,} rebuilt, {report.frames_lost:,} lost"
         )
     for cause in report.causes:
-        say(cause)
+        say(name + cause)
     for start, end in report.lost_ranges[len(report.causes) :]:
-        say(f"lost: bytes {start:,} " + ("on" if end is None else f"to {end - 1:,}"))
-    if report.lost_ranges:
-        raise click.exceptions.Exit(DAMAGE)
+        say(f"{name}lost: bytes {start:,} " + ("on" if end is None else f"to {end - 1:,}"))
+    return DAMAGE if report.lost_ranges else 0

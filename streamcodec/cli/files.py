@@ -9,7 +9,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+from streamcodec.cli.descriptors import WaitingFile
+from streamcodec.cli.permissions import copy_permissions
 from streamcodec.cli.progress import progress
+from streamcodec.cli.signals import Signalled
 from streamcodec.errors import DataError, Error, UsageError
 
 
@@ -19,7 +22,8 @@ def source(path: str | None) -> Iterator[tuple[io.BufferedReader, Callable[[int]
     is_stdin = path in (None, "-")
     if is_stdin and (not sys.stdin or (path is None and sys.stdin.isatty())):
         raise UsageError("there is no input: name a file, or pipe one in")
-    with open(sys.stdin.fileno() if is_stdin else path or "", "rb", closefd=not is_stdin) as file:
+    name = sys.stdin.fileno() if is_stdin else path or ""
+    with io.BufferedReader(WaitingFile(name, closefd=not is_stdin)) as file:
         status = os.fstat(file.fileno())
         try:
             with progress(status.st_size if stat.S_ISREG(status.st_mode) else None) as advance:
@@ -51,17 +55,20 @@ def sink(
     if is_stdout or is_descriptor or (old and not stat.S_ISREG(old.st_mode)):
         if old and stat.S_ISBLK(old.st_mode) and not (force or is_stdout):
             raise Error(f"{path} is a disk: use -f to overwrite it")
-        with open(sys.stdout.fileno() if is_stdout else path, "wb", closefd=not is_stdout) as file:
+        name = sys.stdout.fileno() if is_stdout else path
+        with _streaming(WaitingFile(name, "w", closefd=not is_stdout)) as file:
             yield file
         return
     if os.path.lexists(path) and not force:
         raise Error(f"{path} already exists: use -f to overwrite it")
-    with _replacing(path, force, like or old) as file:
+    with _replacing(path, force, is_private=bool(like or old)) as file:
         yield file
         file.flush()
         if like:
             with suppress(OSError):
                 os.utime(file.name, ns=(like.st_atime_ns, like.st_mtime_ns))
+        if like or old:
+            copy_permissions(origin.fileno() if origin and like else path, file.fileno())
         if old:
             os.fsync(file.fileno())  # a full disk may show only now
 
@@ -74,10 +81,21 @@ def _status(file: str | int) -> os.stat_result | None:
 
 
 @contextmanager
-def _replacing(path: str, force: bool, like: os.stat_result | None) -> Iterator[BinaryIO]:
+def _streaming(raw: WaitingFile) -> Iterator[BinaryIO]:
+    """After a signal the buffer is dropped: a full pipe would keep the command from ending."""
+    with io.BufferedWriter(raw) as file:
+        try:
+            yield file
+        except Signalled:
+            raw.close()
+            raise
+
+
+@contextmanager
+def _replacing(path: str, force: bool, is_private: bool) -> Iterator[BinaryIO]:
     """A hidden file beside `path`, which takes its name on success. A link is not followed."""
     hidden = os.path.join(os.path.dirname(path), f".streamcodec-{os.urandom(6).hex()}.part")
-    mode = like.st_mode & 0o777 if like else 0o666
+    mode = 0o600 if is_private else 0o666
     try:
         with open(hidden, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file

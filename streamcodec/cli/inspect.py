@@ -1,14 +1,21 @@
 """The commands that only read: verify, info and symbols."""
 
 import json
+from collections.abc import Callable, Sequence
 from typing import Any, Unpack
 
 import click
 
 from streamcodec.chain.weights import format_counts
-from streamcodec.cli import DAMAGE, FAILURE
 from streamcodec.cli.files import sink, source
-from streamcodec.cli.options import STREAM, code_options, input_argument, json_option
+from streamcodec.cli.messages import DAMAGE, FAILURE, worst_status
+from streamcodec.cli.options import (
+    STREAM,
+    code_options,
+    input_argument,
+    inputs_argument,
+    json_option,
+)
 from streamcodec.cli.table import columns
 from streamcodec.formats.symbols import bits_of, spell
 from streamcodec.stream.arguments import EncodeOptions, header_of
@@ -21,46 +28,40 @@ _VERDICTS = {
 }
 
 
+_Found = dict[str, Any]
+_Lines = list[tuple[str, str]]
+
+
 @click.command()
-@input_argument
+@inputs_argument
 @json_option
 @code_options(*STREAM, "threads")
-def verify(path: str | None, as_json: bool, **options: Unpack[EncodeOptions]) -> None:
+def verify(paths: Sequence[str], as_json: bool, **options: Unpack[EncodeOptions]) -> int:
     """Check the checksums, and the pattern counts of every codeword.
 
-    Exit 0 if IN is clean, 3 if it is damaged but repairable, and 1 if data is lost.
+    Exit 0 if every IN is clean, 1 if data is lost, and else 3: damaged but repairable.
     """
-    with source(path) as (file, advance):
-        found = inspect.verify(file, options, advance)
-    verdict, status = _VERDICTS[found["status"]]
-    frames = (f"{found['frames_' + k]:,} {k}" for k in ("clean", "corrected", "rebuilt", "lost"))
-    lines = [
-        ("status", verdict),
-        ("data", f"{found['bytes']:,} bytes"),
-        ("frames", ", ".join(frames)),
-        ("corrected", f"{found['symbols_corrected']:,} symbols"),
-        ("counts", f"exact in {found['codewords_exact']:,} of {found['codewords']:,} codewords"),
-        *(("lost", cause) for cause in found["causes"]),
-    ]
-    if more := len(found["lost_ranges"]) - len(found["causes"]):
-        lines.append(("lost", f"{more:,} more ranges, which --json lists"))
-    click.echo(json.dumps(found, indent=2) if as_json else columns(lines))
-    raise click.exceptions.Exit(status)
+
+    def examine(path: str | None) -> tuple[_Found, int]:
+        with source(path) as (file, advance):
+            found = inspect.verify(file, options, advance)
+        return found, _VERDICTS[found["status"]][1]
+
+    return _show_each(paths, examine, None if as_json else _verify_lines)
 
 
 @click.command()
-@input_argument
+@inputs_argument
 @json_option
 @code_options(*STREAM)
-def info(path: str | None, as_json: bool, **options: Unpack[EncodeOptions]) -> None:
+def info(paths: Sequence[str], as_json: bool, **options: Unpack[EncodeOptions]) -> int:
     """Show the chain, the code options, the sizes and the rate."""
-    with source(path) as (file, advance):
-        found = inspect.info(file, options, advance)
-    streams = found["streams"]
-    lines = [("format", found["format"]), ("file", f"{found['file_bytes']:,} bytes")]
-    for number, stream in enumerate(streams, 1):
-        lines += [("stream", f"{number} of {len(streams)}")] * (len(streams) > 1) + _lines(stream)
-    click.echo(json.dumps(found, indent=2) if as_json else columns(lines))
+
+    def examine(path: str | None) -> tuple[_Found, int]:
+        with source(path) as (file, advance):
+            return inspect.info(file, options, advance), 0
+
+    return _show_each(paths, examine, None if as_json else _info_lines)
 
 
 @click.command()
@@ -74,6 +75,52 @@ def symbols(path: str | None, **options: Unpack[EncodeOptions]) -> None:
             word = bits_of(frame.packed or b"", header.symbols(frame.height) * header.symbol_bits)
             out.writelines(spell(word, header.chain.alphabet))
             out.write(b"\n")
+
+
+def _show_each(
+    paths: Sequence[str],
+    examine: Callable[[str | None], tuple[_Found, int]],
+    lines: Callable[[_Found], _Lines] | None,
+) -> int:
+    """Print what is found as lines, or else as JSON. Of several files, each is named."""
+    results: list[_Found] = []
+    are_several = len(paths) > 1
+
+    def show(path: str | None) -> int:
+        found, status = examine(path)
+        if lines:
+            heading = [("name", click.format_filename(path or ""))] * are_several
+            click.echo("\n" * bool(results) + columns(heading + lines(found)))
+        results.append({"file": path, **found} if are_several else found)
+        return status
+
+    status = worst_status(show, paths or [None])
+    if not lines and (results or are_several):
+        click.echo(json.dumps(results if are_several else results[0], indent=2))
+    return status
+
+
+def _verify_lines(found: _Found) -> _Lines:
+    frames = (f"{found['frames_' + k]:,} {k}" for k in ("clean", "corrected", "rebuilt", "lost"))
+    lines = [
+        ("status", _VERDICTS[found["status"]][0]),
+        ("data", f"{found['bytes']:,} bytes"),
+        ("frames", ", ".join(frames)),
+        ("corrected", f"{found['symbols_corrected']:,} symbols"),
+        ("counts", f"exact in {found['codewords_exact']:,} of {found['codewords']:,} codewords"),
+        *(("lost", cause) for cause in found["causes"]),
+    ]
+    if more := len(found["lost_ranges"]) - len(found["causes"]):
+        lines.append(("lost", f"{more:,} more ranges, which --json lists"))
+    return lines
+
+
+def _info_lines(found: _Found) -> _Lines:
+    streams = found["streams"]
+    lines = [("format", found["format"]), ("file", f"{found['file_bytes']:,} bytes")]
+    for number, stream in enumerate(streams, 1):
+        lines += [("stream", f"{number} of {len(streams)}")] * (len(streams) > 1) + _lines(stream)
+    return lines
 
 
 def _lines(stream: dict[str, Any]) -> list[tuple[str, str]]:

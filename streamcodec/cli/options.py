@@ -65,3 +65,16 @@ input_argument = click.argument("path", metavar="[IN]", required=False)
 output_option = click.option("-o", "--output", metavar="OUT", help="The file to write, or -.")
 force_option = click.option("-f", "--force", is_flag=True, help="Overwrite an existing file.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+inputs_argument = click.argument("paths", metavar="[IN]...", nargs=-1)
+stdout_option = click.option("-c", "--stdout", is_flag=True, help="Write to standard output.")
+keep_option = click.option(
+    "-k", "--keep", is_flag=True, expose_value=False, help="Keep the input, as is always done."
+)
+quiet_option = click.option(
+    "-q",
+    "--quiet",
+    count=True,
+    expose_value=False,
+    callback=lambda context, _, times: context.meta.update(quiet=times > 0),
+    help="Show errors and losses, but no progress or notes.",
+)

@@ -9,8 +9,8 @@ from typing import Any
 
 import click
 
-from streamcodec.cli import say
 from streamcodec.cli.files import sink
+from streamcodec.cli.messages import say
 from streamcodec.cli.options import code_options, force_option, json_option
 from streamcodec.cli.progress import progress
 from streamcodec.cli.table import columns

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 
 import click
 
-from streamcodec.cli import say
 from streamcodec.cli.files import sink, source
+from streamcodec.cli.messages import say
 from streamcodec.cli.options import STREAM, code_options, force_option, input_argument, json_option
 from streamcodec.cli.table import columns
 from streamcodec.stream.arguments import EncodeOptions

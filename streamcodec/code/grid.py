@@ -32,7 +32,7 @@ class Grid:
         self._vertex_of[self._vertex_codes] = np.arange(len(self._vertex_codes))
         self.first_vertex = bitarray(next(iter(self._spelt))[: self.depth], endian="big")
         # Column by column in the sorted array: the edge, and so U_pi and the row under it.
-        edges = np.repeat(self.edge_codes, self.edge_counts)
+        edges = np.repeat(self.edge_codes, self.edge_counts.astype(np.intp))
         shifts = self.bits * np.arange(self.k, -1, -1, dtype=np.uint32)[:, None]
         rows = (edges >> shifts & (1 << self.bits) - 1).astype(np.uint8)
         self.top_rows: Bytes = rows[:-1]

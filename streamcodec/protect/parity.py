@@ -15,6 +15,7 @@ from streamcodec.protect.bch import field
 from streamcodec.protect.block import Block
 
 MAX_GROUP = 255  # data and parity blocks together
+_ZERO = np.zeros(1, np.uint8)  # np.pad imports a module, which fails while Python shuts down
 
 
 @cache
@@ -30,10 +31,10 @@ def weights(p: int) -> Bytes:
     """What each data block (row) is multiplied by in each parity block (column)."""
     times, generator = _products(), np.ones(1, np.uint8)
     for root in field(8)[0][1 : p + 1]:
-        generator = np.pad(times[root, generator], (0, 1)) ^ np.pad(generator, (1, 0))
+        generator = np.append(times[root, generator], _ZERO) ^ np.append(_ZERO, generator)
     rows = [generator[:p]]
     while len(rows) < MAX_GROUP - p:
-        rows.append(np.pad(rows[-1][:-1], (1, 0)) ^ times[rows[-1][-1], generator[:p]])
+        rows.append(np.append(_ZERO, rows[-1][:-1]) ^ times[rows[-1][-1], generator[:p]])
     return np.array(rows)
 
 
@@ -55,7 +56,7 @@ class Sums:
 
     def add(self, block: Block) -> None:
         if (more := _size(block) - self.totals.shape[1]) > 0:
-            self.totals = np.pad(self.totals, ((0, 0), (0, more)))
+            self.totals = np.hstack([self.totals, np.zeros((len(self.totals), more), np.uint8)])
         for total, weight in zip(self.totals, weights(len(self.totals))[self.count], strict=True):
             _add(total, block, weight)
         self.count += 1

@@ -37,6 +37,10 @@ class Scheme:
     correct: int
     parity: tuple[int, int] | None
 
+    def __reduce__(self) -> tuple[type["Scheme"], tuple[object, ...]]:
+        """Leave the tables out of a pickle: they are large, and are built again when needed."""
+        return Scheme, (self.chain, self.m, self.z, self.correct, self.parity)
+
     @cached_property
     def grid(self) -> Grid:
         return grid_of(self.chain)

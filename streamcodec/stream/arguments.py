@@ -31,6 +31,10 @@ class DecodeOptions(EncodeOptions, total=False):
     salvage: bool
 
 
+class FileOptions(DecodeOptions, total=False):
+    flushes: bool
+
+
 class NotBytesError(UsageError, TypeError):
     pass
 

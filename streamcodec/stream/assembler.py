@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from streamcodec.errors import DataError, TruncatedError
 from streamcodec.formats import title
-from streamcodec.formats.items import End, Frame
+from streamcodec.formats.items import End, Frame, Start
 from streamcodec.protect import parity
 from streamcodec.protect.block import Block, digest, split
 from streamcodec.protect.scheme import Received, Scheme
@@ -21,11 +21,12 @@ _AHEAD = 2  # blocks of later groups that may come before a missing one counts a
 class Assembler:
     """Without parity, each block is a group of its own. A bare stream has no `origin` at first."""
 
-    def __init__(self, scheme: Scheme, origin: int | None, output: Output) -> None:
-        self._scheme, self._origin, self._output = scheme, origin, output
+    def __init__(self, scheme: Scheme, start: Start, output: Output) -> None:
+        self._scheme, self._origin, self._output = scheme, start.origin, output
+        self._hint = start.hint
         self._report, self._base = output.report, output.position
         self._p, self._g = scheme.parity or (0, 1)
-        self._is_bare = origin is None
+        self._is_bare = start.origin is None
         self._next = 0  # the number of the block that is due
         self._lost_from: int | None = None  # the first of the blocks that were given up just now
         self._link: int | None = scheme.first_link  # None after a loss or a skip
@@ -227,9 +228,10 @@ class Assembler:
     def _wrong_options(self, cut: str | None) -> DataError:
         words = title.describe(header_of(self._scheme)).split()
         options = " ".join(word if len(word) < 60 else word[:40] + "..." for word in words)
+        advice = self._hint or "Give the options that the stream was encoded with"
         return (TruncatedError if cut and not self._failures else DataError)(
-            f"no codeword can be read with the options {options}. Give the options that the stream "
-            f"was encoded with. If these are the ones, {cut or 'it is damaged beyond repair'}"
+            f"no codeword can be read with the options {options}. {advice}. "
+            f"If these are the ones, {cut or 'it is damaged beyond repair'}"
         )
 
 

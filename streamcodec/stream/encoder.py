@@ -49,7 +49,7 @@ class Encoder:
     ) -> None:
         form, self._threads = checked_format(format) or "container", thread_count(threads)
         self._scheme = scheme = options.resolve(chain, n, m, z, correct, parity)
-        header = header_of(scheme)
+        self._form, header = form, header_of(scheme)
         self._writer = ContainerWriter(header) if form == "container" else BareWriter(header, form)
         self._pipeline: Pipeline[tuple[bitarray, int, Label]] = Pipeline(self._threads)
         self._held = bytearray()  # up to a whole block, since the last must say that it is
@@ -78,6 +78,15 @@ class Encoder:
 
     def _finish(self) -> Iterator[Part]:
         return self._guarded(self._release(last=True), "the stream is finished")
+
+    def _expected_size(self, size: int) -> int:
+        """About how many bytes of output this much input makes, in a long stream."""
+        bits = 8 if self._form in ("text", "fasta") else self._scheme.grid.bits
+        return int(1.02 * size / self._scheme.rate * bits)
+
+    def _fresh(self) -> "Encoder":
+        """An encoder for another stream with the same options."""
+        return Encoder(**header_of(self._scheme)._asdict(), format=self._form)
 
     def _guarded(self, parts: Iterator[Part], refusal: str | None = None) -> Iterator[Part]:
         """Unless all the parts are taken, the stream has a hole and must not go on."""

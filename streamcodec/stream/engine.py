@@ -60,7 +60,7 @@ class Engine:
                 is_new = known is None or known[0] != item.header
                 known = known if known and not is_new else (item.header, scheme_of(item.header))
                 yield known[1]
-                assembler = Assembler(known[1], item.origin, self.output)
+                assembler = Assembler(known[1], item, self.output)
                 yield from self._stream(known[1], assembler, items)
                 barren += is_new and not assembler.has_read
                 if barren > _MAX_BARREN:

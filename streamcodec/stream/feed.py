@@ -1,17 +1,14 @@
-"""Feeding a reader's window from a binary file, and writing all of some parts to one."""
+"""Feeding a reader's window from a binary file."""
 
-import io
 from collections.abc import Callable, Iterable, Iterator
-from typing import IO, TypeVar
+from typing import TypeVar
 
-from streamcodec.errors import UsageError
-from streamcodec.formats.items import Part
 from streamcodec.formats.window import Window
 from streamcodec.stream.engine import Engine, Event
+from streamcodec.stream.transfer import File, position_of, read_some
 
 _T = TypeVar("_T")
 _LEAST, _MOST = 1 << 16, 1 << 22
-File = IO[bytes] | io.BufferedIOBase | io.RawIOBase
 
 
 class Feed:
@@ -19,18 +16,15 @@ class Feed:
 
     def __init__(self, file: File) -> None:
         self._file = file
-        self.seekable = bool(getattr(file, "seekable", bool)())
-        self._start = file.tell() if self.seekable else 0
+        start = position_of(file)
+        self.seekable, self._start = start is not None, start or 0
         self._at = 0
 
     def fill(self, window: Window) -> None:
         """One read, which on a pipe takes what is there and does not wait for more."""
         if self._at != window.end:
             self._file.seek(self._start + window.end)
-        read = getattr(self._file, "read1", self._file.read)
-        chunk = read(min(max(window.wanted - window.end, _LEAST), _MOST))
-        if chunk is None or isinstance(chunk, str):
-            raise UsageError("the file must be open in binary mode, and blocking")
+        chunk = read_some(self._file, min(max(window.wanted - window.end, _LEAST), _MOST))
         window.feed(chunk)
         window.closed, self._at = not chunk, window.end
 
@@ -61,15 +55,3 @@ def events(
     engine.reads_ahead |= engine.threads > 1
     engine.can_jump &= hop
     return feed.serve(engine.window, engine, advance)
-
-
-def write_all(file: File, parts: Iterable[Part]) -> None:
-    for part in parts:
-        view = memoryview(part)
-        while view:
-            written = file.write(view)
-            if written is None and not isinstance(file, io.RawIOBase):
-                break  # a simple file-like object, which takes all and says nothing
-            if not written:
-                raise BlockingIOError("the file takes no more bytes: it must be blocking")
-            view = view[written:]

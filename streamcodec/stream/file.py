@@ -4,22 +4,24 @@ import builtins
 import io
 import os
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from types import TracebackType
 from typing import Any, Literal, Unpack, overload
 
 from streamcodec.errors import Error, UsageError
-from streamcodec.formats import detect
 from streamcodec.formats.items import Part
-from streamcodec.stream.arguments import BytesLike, DecodeOptions, as_bytes
+from streamcodec.stream import appending, unclosed
+from streamcodec.stream.arguments import BytesLike, FileOptions, as_bytes
 from streamcodec.stream.encoder import Encoder
-from streamcodec.stream.feed import File, write_all
 from streamcodec.stream.reading import RawReader
 from streamcodec.stream.report import Report
+from streamcodec.stream.transfer import LACKING, File, Sink
 
 PathOrFile = str | bytes | os.PathLike[str] | os.PathLike[bytes] | File
 _MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
+_SMALL_WASTE = 128 << 10  # bytes that flushes may cost without a warning
 
 
 class _WrongWayError(UsageError, io.UnsupportedOperation):
@@ -30,24 +32,33 @@ class StreamFile(io.BufferedIOBase):
     """A binary file that encodes what is written to it, or decodes what is read, as `open` gives.
 
     If a `with` block ends in an exception, what was written is flushed but gets no end marker.
+    A writer that nobody closes is finished when Python exits.
     """
 
     _file: File | None = None
     _encoder: Encoder | None = None
     _reader: io.BufferedReader | None = None
 
-    def __init__(self, file: PathOrFile, mode: str = "r", **options: Unpack[DecodeOptions]) -> None:
+    def __init__(self, file: PathOrFile, mode: str = "r", **options: Unpack[FileOptions]) -> None:
         if mode not in _MODES:
             raise UsageError(f"mode must be r, w, x or a, perhaps with b or t, not {mode!r}")
         self._mode, self._written = mode[0] + "b", 0
         self._lock = threading.RLock()
         self._is_closing = self._is_abandoned = self._wants_mark = False
-        if mode[0] == "a" and (options.get("format") not in (None, "container") or _is_text(file)):
+        self._is_finished = self._has_warned = False
+        self._flushes = options.pop("flushes", True)
+        if not isinstance(self._flushes, bool):
+            raise UsageError(f"flushes must be True or False, not {self._flushes!r}")
+        self._is_container = options.get("format") in (None, "container")
+        ending = appending.ending_of(file) if mode[0] == "a" else None
+        if mode[0] == "a" and (not self._is_container or ending == "text"):
             raise UsageError("only containers can be appended to: a bare stream is one word")
         if mode[0] != "r" and options.pop("salvage", False):
             raise UsageError("salvage is for reading, not for writing")
         # Bad options must be refused before an existing file is emptied.
         encoder = None if mode[0] == "r" else Encoder(**options)  # type: ignore[misc]
+        if ending == "unfinished":
+            warnings.warn(f"the file {appending.UNFINISHED}", RuntimeWarning, stacklevel=3)
         with ExitStack() as opened:
             if isinstance(file, str | bytes | os.PathLike):
                 file = opened.enter_context(builtins.open(file, self._mode))
@@ -59,6 +70,9 @@ class StreamFile(io.BufferedIOBase):
                 self._raw = RawReader(file, options)
                 self._reader = io.BufferedReader(self._raw)
             self._file, self._encoder, self._opened = file, encoder, opened.pop_all()
+        if encoder:
+            self._sink = Sink(file)
+            unclosed.watch(self, file)
 
     @property
     def report(self) -> Report:
@@ -120,27 +134,41 @@ class StreamFile(io.BufferedIOBase):
             raise _WrongWayError("the file is not open for writing")
         view = as_bytes(data)
         with self._lock:
-            self._put(self._encoder._encode(view))
+            if self._is_finished:
+                self._write_late(self._encoder, view)
+            else:
+                self._put(self._encoder._encode(view))
             self._written += len(view)
         return len(view)
 
     def flush(self) -> None:
-        """Make all that was written decodable. It costs a codeword."""
-        if self.writable() and self._encoder and not self._is_closing:
-            self._put(self._encoder._flush(), flush=True)
+        """Make all that was written decodable, which costs a codeword, unless `flushes=False`."""
+        if not (self.writable() and self._encoder) or self._is_closing:
+            return
+        if not self._flushes:
+            self._sink.flush()
+            return
+        self._put(self._encoder._flush(), flush=True)
+        needed = self._encoder._expected_size(self._written)
+        if self._sink.size - needed > max(_SMALL_WASTE, needed // 4) and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                f"each flush costs a codeword, and {self._written:,} bytes have now taken "
+                f"{self._sink.size:,}. If it is a library that flushes, as pandas and logging do, "
+                "open the file with flushes=False",
+                RuntimeWarning,
+                stacklevel=2,
+            )
 
     def close(self) -> None:
         if self._file is None:
             return
         try:
             with self._opened:
-                if self._encoder and self._is_abandoned:
-                    with suppress(Error, OSError):  # the first exception says more
-                        self._put(self._encoder._flush(), flush=True)
-                elif self._encoder:
-                    self._put(self._encoder._finish(), flush=True)
+                self._finish()
         finally:
             self._file = self._encoder = None
+            unclosed.forget(self)
 
     def __exit__(
         self,
@@ -166,20 +194,38 @@ class StreamFile(io.BufferedIOBase):
     def _put(self, parts: Iterator[Part], flush: bool = False) -> None:
         try:
             with self._lock:
-                write_all(self._open_file, parts)
+                self._sink.write(parts)
         except BaseException:
             self._is_abandoned = True
             raise
-        if flush and hasattr(self._file, "flush"):
-            self._open_file.flush()
+        if flush:
+            self._sink.flush()
 
+    def _finish(self) -> None:
+        with self._lock:
+            if not self._encoder or self._is_finished:
+                return
+            self._is_finished = True
+            if self._is_abandoned:
+                with suppress(Error, OSError):  # the first exception says more
+                    self._put(self._encoder._flush(), flush=True)
+            else:
+                self._put(self._encoder._finish(), flush=True)
 
-def _is_text(file: PathOrFile) -> bool:
-    with suppress(OSError):
-        if isinstance(file, str | bytes | os.PathLike) and os.path.isfile(file):
-            with builtins.open(file, "rb") as existing:
-                return detect.looks_like_text(existing.read(detect.SAMPLE))
-    return False
+    def _finish_at_exit(self) -> None:
+        """The file stays open, since a finalizer may still write to it."""
+        self._is_closing = True
+        unclosed.flush_wrappers(self)
+        self._finish()
+
+    def _write_late(self, finished: Encoder, view: memoryview) -> None:
+        """Data that comes after the stream was finished at exit gets a container of its own."""
+        if view and not self._is_container:
+            raise UsageError("the bare stream was finished when Python began to exit")
+        if view:
+            encoder = finished._fresh()
+            self._put(encoder._encode(view))
+            self._put(encoder._finish(), flush=True)
 
 
 class _TextFile(io.TextIOWrapper):
@@ -187,7 +233,7 @@ class _TextFile(io.TextIOWrapper):
 
     def __init__(self, binary: StreamFile, *arguments: Any) -> None:
         # TextIOWrapper starts UTF-16 and UTF-32 with their mark only in a file that can seek.
-        with suppress(OSError, AttributeError):
+        with suppress(OSError, *LACKING):
             binary._wants_mark = binary.mode != "ab" or binary._open_file.tell() == 0
         super().__init__(binary, *arguments)
         binary._wants_mark = False
@@ -214,7 +260,7 @@ class _TextFile(io.TextIOWrapper):
 def open(
     file: PathOrFile,
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
-    **options: Unpack[DecodeOptions],
+    **options: Unpack[FileOptions],
 ) -> StreamFile: ...
 
 
@@ -226,7 +272,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **options: Unpack[DecodeOptions],
+    **options: Unpack[FileOptions],
 ) -> io.TextIOWrapper: ...
 
 
@@ -237,7 +283,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **options: Unpack[DecodeOptions],
+    **options: Unpack[FileOptions],
 ) -> StreamFile | io.TextIOWrapper:
     """Open a path or a binary file, like `lzma.open`. The options are Encoder's or Decoder's."""
     if mode not in ("rt", "wt", "xt", "at"):

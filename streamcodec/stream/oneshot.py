@@ -23,8 +23,7 @@ def encode(data: BytesLike, **options: Unpack[EncodeOptions]) -> bytes:
     b'flash and DNA'
     """
     encoder, view = Encoder(**options), as_bytes(data)
-    scheme, is_text = encoder._scheme, options.get("format") in ("text", "fasta")
-    expected = int(1.02 * len(view) / scheme.rate * (8 if is_text else scheme.grid.bits))
+    expected = encoder._expected_size(len(view))
     return _joined(chain(encoder._encode(view), encoder._finish()), expected)
 
 

@@ -38,7 +38,7 @@ class Output:
             return
         self.report._lose(self.position, end, frames, str(error))
         if not self.salvage:
-            raise error
+            raise type(error)(f"{error}. To read the rest, use salvage (--salvage)")
         size = size or 0
         self._filled += size
         if self._filled > FREE_FILL + self._window.end:

@@ -6,9 +6,10 @@ from typing import Any
 from streamcodec.errors import UsageError
 from streamcodec.stream.arguments import DecodeOptions
 from streamcodec.stream.engine import Engine
-from streamcodec.stream.feed import Feed, File
+from streamcodec.stream.feed import Feed
 from streamcodec.stream.output import FAR
 from streamcodec.stream.report import Report
+from streamcodec.stream.transfer import File
 
 
 class RawReader(io.RawIOBase):

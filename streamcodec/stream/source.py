@@ -6,8 +6,8 @@ from typing import Any
 from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import DataError, LimitError, UnsupportedError, UsageError
-from streamcodec.formats import bare, detect, title
-from streamcodec.formats.items import Header, Label, Reading
+from streamcodec.formats import bare, detect, foreign, gzipped, title
+from streamcodec.formats.items import Frame, Header, Junk, Label, Reading
 from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.window import Window
 from streamcodec.protect import options
@@ -33,21 +33,43 @@ class Source:
         given = {"chain": chain, "n": n, "m": m, "z": z, "correct": correct, "parity": parity}
         self._given: dict[str, Any] = {key: v for key, v in given.items() if v is not None}
         self._container: ContainerReader | None = None
+        self._content = self.window  # or what it inflates to
 
     def items(self, may_hop: Callable[[Label], bool]) -> Reading[None]:
-        if self.format is None:
-            is_text = yield from detect.is_text(self.window, expected=bool(self._given))
-            self.format = "text" if is_text else "container"
-        if self.format == "container":
-            self._container = ContainerReader(self.window, may_hop)
-            yield from self._container.items()
+        """If the input fails before its first frame, and is of a known format, errors say so."""
+        if self.format != "bits" and (yield from gzipped.is_gzip(self.window)):
+            self._content = Window()
+            items = gzipped.serve(self.window, self._content, self._read(lambda label: False))
         else:
-            yield from bare.read(self.window, self.format, self._choose)
+            items = self._read(may_hop)
+        try:
+            for item in items:
+                if isinstance(item, Junk) and (known := foreign.describe(self._content.head)):
+                    item = Junk(f"{item.what}: {known}")
+                yield item
+                if isinstance(item, Frame):
+                    break
+        except DataError:
+            if known := foreign.describe(self._content.head):
+                raise DataError(known) from None
+            raise
+        yield from items
 
     def unused(self) -> bytes:
         """Just after an End: what the window holds beyond it."""
-        at = self._container.position if self._container else self.window.end
-        return bytes(self.window.read(max(at, self.window.start), self.window.end - at))
+        window = self._content
+        at = self._container.position if self._container else window.end
+        return bytes(window.read(max(at, window.start), window.end - at))
+
+    def _read(self, may_hop: Callable[[Label], bool]) -> Reading[None]:
+        if self.format is None:
+            is_text = yield from detect.is_text(self._content, expected=bool(self._given))
+            self.format = "text" if is_text else "container"
+        if self.format == "container":
+            self._container = ContainerReader(self._content, may_hop)
+            yield from self._container.items()
+        else:
+            yield from bare.read(self._content, self.format, self._choose, _decodes)
 
     def _choose(self, named: Header | None) -> Header:
         if named is None:
@@ -59,6 +81,10 @@ class Source:
                 "leave them out, or if the title is wrong, cut it down to its >"
             )
         return named
+
+
+def _decodes(header: Header, frame: Frame) -> bool:
+    return scheme_of(header).decode(frame.packed or b"", frame.height) is not None
 
 
 def scheme_of(header: Header) -> Scheme:

@@ -12,9 +12,10 @@ from streamcodec.kernels import run
 from streamcodec.protect.scheme import Scheme
 from streamcodec.stream.arguments import EncodeOptions, header_of
 from streamcodec.stream.engine import Engine
-from streamcodec.stream.feed import File, events
+from streamcodec.stream.feed import events
 from streamcodec.stream.output import FAR
 from streamcodec.stream.report import Report
+from streamcodec.stream.transfer import File
 
 Advance = Callable[[int], object]
 

@@ -6,13 +6,14 @@ from bitarray import bitarray
 
 from streamcodec.chain import Chain, graph, presets, spec
 from streamcodec.errors import DataError
-from streamcodec.formats import detect, symbols, title
+from streamcodec.formats import detect, foreign, gzipped, symbols, title
 from streamcodec.formats.items import Damage, End, Frame, Junk, Start
 from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.scanner import Scanner, StrayError
 from streamcodec.formats.window import Window
 from streamcodec.stream.arguments import EncodeOptions, checked_format
-from streamcodec.stream.feed import Feed, File
+from streamcodec.stream.feed import Feed
+from streamcodec.stream.transfer import File
 
 # No alphabet has these two: an unknown symbol, as symbols.spell writes it, and a sequence's start.
 UNKNOWN, START = b";", b"\n"
@@ -32,7 +33,17 @@ class Letters:
         self.damaged = False  # a container's framing or checksums say so
 
     def pieces(self) -> Iterator[_Piece]:
-        return self._feed.serve(self._window, self._read(), self._advance)
+        try:
+            yield from self._feed.serve(self._window, self._unpacked(), self._advance)
+        except DataError as error:
+            raise DataError(foreign.describe(self._window.head) or str(error)) from None
+
+    def _unpacked(self) -> Iterator[_Piece | None]:
+        if self.format != "bits" and (yield from gzipped.is_gzip(self._window)):
+            packed, self._window = self._window, Window()
+            yield from gzipped.serve(packed, self._window, self._read())
+        else:
+            yield from self._read()
 
     def _read(self) -> Iterator[_Piece | None]:
         if not (yield from self._window.wait(1)):
@@ -40,6 +51,8 @@ class Letters:
         if self.format is None:
             is_text = yield from detect.is_text(self._window, expected=self._spec is not None)
             self.format = "text" if is_text else "container"
+            if is_text and (known := foreign.describe(self._window.head)):
+                raise DataError(known)  # or its markup would be counted as symbols
         if self.format == "container":
             yield from self._container()
         else:
@@ -56,10 +69,12 @@ class Letters:
             raise DataError("it names its own chain, and --chain or -n differs: leave them out")
         return given
 
-    def _container(self) -> Iterator[_Piece]:
+    def _container(self) -> Iterator[_Piece | None]:
         reader, header = ContainerReader(self._window, lambda label: False), None
-        for item in self._feed.serve(self._window, reader.items(), self._advance):
-            if isinstance(item, Start):
+        for item in reader.items():
+            if item is None:
+                yield None
+            elif isinstance(item, Start):
                 header = item.header
                 self._chain(header.chain)
             elif isinstance(item, Frame) and header and item.packed and not item.guessed:
@@ -88,7 +103,7 @@ class Letters:
         )
 
     def _text(self) -> Generator[_Piece | None, None, None]:
-        scanner, given = Scanner(self._window), None
+        scanner, given = Scanner(self._window, has_unknowns=True), None
         line = yield from scanner.title()
         self.format = "text" if line is None else "fasta"
         while True:
@@ -100,7 +115,7 @@ class Letters:
             letters = alphabet.encode().ljust(256, UNKNOWN)
             yield chain, START
             try:
-                for piece in scanner.symbols(alphabet + "N" * ("N" not in alphabet.upper())):
+                for piece in scanner.symbols(alphabet, unknown=len(alphabet)):
                     yield None if piece is None else (chain, piece.translate(letters))
             except StrayError as error:
                 fault = f"is not in the alphabet {alphabet}" if chain else "cannot be a symbol"

@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +15,9 @@ from streamcodec.code.code import Code
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError, whole_number
 from streamcodec.protect import options
-from streamcodec.study.channels import channels_for
+from streamcodec.study.channels import Channel, channels_for
 from streamcodec.study.senders import CorrectedSender, PlainSender
+from streamcodec.study.trials import run_trials
 
 SCHEMES = ("buzaglo-siegel", "fixed-order", "corrected")
 DEFAULT_TRIALS = 50
@@ -53,6 +56,7 @@ def simulate(
     trials: int = DEFAULT_TRIALS,
     seed: int = 0,
     progress: Callable[[int], object] | None = None,
+    executor: Executor | None = None,
 ) -> list[Measurement]:
     """Send `trials` random codewords of each scheme through each channel, and decode them.
 
@@ -64,6 +68,7 @@ def simulate(
 
     A message is a payload row, and a codeword is lost if any of its messages is. The corrected
     scheme loses all of a codeword's messages or none. `progress` is called with 1 after each trial.
+    With a `concurrent.futures` executor the trials run on it, and give the same figures.
 
     >>> for result in simulate(n=1024, m=32, bursts=[40], trials=5):
     ...     print(result.scheme, result.codewords_lost)
@@ -86,17 +91,8 @@ def simulate(
             f"a burst of {burst:,} symbols does not fit in a codeword: the most is {shortest:,}"
         )
 
-    lost = np.zeros((len(channels), len(senders), trials))
-    for trial in range(trials):
-        for s, sender in enumerate(senders):
-            key = (seed, trial, SCHEMES.index(sender.name))
-            codeword, judge = sender.send(np.random.default_rng((*key, 0)))
-            for c, channel in enumerate(channels):
-                noise = np.random.default_rng((*key, 1, channel.key))
-                lost[c, s, trial] = judge(channel.send(codeword, len(chain.alphabet), noise))
-        if progress is not None:
-            progress(1)
-
+    trial = partial(_trial, senders, channels, len(chain.alphabet), seed)
+    lost = np.stack(run_trials(trial, trials, executor, progress), axis=-1)
     return [
         Measurement(
             scheme=sender.name,
@@ -116,6 +112,24 @@ def simulate(
         for channel, by_sender in zip(channels, lost, strict=True)
         for sender, shares in zip(senders, by_sender, strict=True)
     ]
+
+
+def _trial(
+    senders: list[PlainSender | CorrectedSender],
+    channels: list[Channel],
+    alphabet_size: int,
+    seed: int,
+    trial: int,
+) -> NDArray[np.float64]:
+    """The share of one codeword's messages that is lost, for each channel and sender."""
+    lost = np.zeros((len(channels), len(senders)))
+    for s, sender in enumerate(senders):
+        key = (seed, trial, SCHEMES.index(sender.name))
+        codeword, judge = sender.send(np.random.default_rng((*key, 0)))
+        for c, channel in enumerate(channels):
+            noise = np.random.default_rng((*key, 1, channel.key))
+            lost[c, s] = judge(channel.send(codeword, alphabet_size, noise))
+    return lost
 
 
 def _senders(code: Code, correct: int | None) -> list[PlainSender | CorrectedSender]:

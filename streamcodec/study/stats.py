@@ -10,7 +10,7 @@ from typing import Any
 from streamcodec.chain import Chain, graph
 from streamcodec.errors import DataError, whole_number
 from streamcodec.stream.arguments import EncodeOptions
-from streamcodec.stream.feed import File
+from streamcodec.stream.transfer import File
 from streamcodec.study.letters import Letters
 from streamcodec.study.tally import Tally, check_patterns
 

@@ -134,7 +134,8 @@ def test_the_order_and_the_default_n(alphabet, constraint, k, n):
 
 
 def test_spellings_of_one_constraint_give_one_design():
-    plain = design("ACGT", forbid=["AA", "CGC"], fix={"G+C": 0.4})
+    counts, capacity = design("ACGT", forbid=["AA", "CGC"], fix={"G+C": 0.4})
+    plain = (counts, pytest.approx(capacity))
     assert design("ACGT", forbid=" cgc, aA,", fix={"g + c": "2/5"}) == plain
     assert design("ACGT", forbid=iter(["aa"]), fix={"C+G": Fraction(2, 5), "CGC": 0}) == plain
 

@@ -94,7 +94,7 @@ def test_a_full_standard_output(command):
     assert done.stderr == b"streamcodec: No space left on device\n"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_leaves_nothing(number):
     Path("old").write_bytes(b"old")
     before = contents()
@@ -102,13 +102,13 @@ def test_a_signal_leaves_nothing(number):
         [*COMMAND, "encode", "-fo", "old", "-T", "2"],
         stdin=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     ) as process:
         process.stdin.write(DATA)  # more than a pipe holds, so the command is at work after this
         process.stdin.flush()
         assert len(os.listdir()) == 3
         process.send_signal(number)
-        assert (process.wait(60), process.stderr.read()) == (128 + number, b"")
+        assert (process.wait(60), process.stderr.read()) == (-number, b"")
     assert contents() == before
 
 
@@ -116,7 +116,7 @@ def test_a_signal_leaves_nothing(number):
 def test_a_closed_pipe_ends_it_quietly(command):
     out, into = os.pipe()
     os.close(out)
-    assert run(command, input=encode(DATA), stdout=into, status=141).stderr == b""
+    assert run(command, input=encode(DATA), stdout=into, status=-signal.SIGPIPE).stderr == b""
     os.close(into)
 
 

@@ -46,9 +46,9 @@ def parse_options(words):
 
 
 def parse_title(line):
-    first, *rest = line.lower().split()
-    if first != ">streamcodec" or not rest or not rest[0].startswith("v="):
+    if not (found := re.search(r"streamcodec\S*\s+(v=.*)", line.lower())):
         return {}
+    rest = found[1].split()
     require(rest[0] == "v=1", f"version {rest[0][2:]} is unknown")
     return dict(word.partition("=")[::2] for word in rest)
 

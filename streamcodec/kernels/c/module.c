@@ -3,7 +3,6 @@
  * The first argument of each function picks the loops: true for AVX2, if this CPU has it.
  * ../compiled.py gives these functions the signatures of their twins.
  */
-#define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 
 #include "loops.h"
@@ -209,5 +208,8 @@ PyMODINIT_FUNC PyInit__native(void) {
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddIntConstant(module, "has_avx2", choices[1] != choices[0]) < 0)
         Py_CLEAR(module);
+#ifdef Py_GIL_DISABLED
+    if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
+#endif
     return module;
 }

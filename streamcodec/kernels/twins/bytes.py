@@ -26,7 +26,7 @@ def add_product(total: Bytes, data: Buffer, products: Bytes) -> None:
 def count(packed: Buffer, symbols: int, bits: int, length: int, counts: NDArray[np.int64]) -> None:
     """Add each window of `length` symbols to `counts`, at the number that its bits spell."""
     stream = np.unpackbits(np.frombuffer(packed, np.uint8), count=symbols * bits)
-    windows = np.zeros(max(symbols - length + 1, 0), np.uint32)
+    windows = np.zeros(max(symbols - length + 1, 0), np.intp)
     for at in range(bits * length):
         windows <<= 1
         windows |= stream[at::bits][: len(windows)]

@@ -16,16 +16,16 @@ from streamcodec.kernels.twins.bch import correct
 class _Plane(NamedTuple):
     """One plane's sorted row, position by position."""
 
-    starts: NDArray[np.int64]  # of each context
-    weights: NDArray[np.int64]
+    starts: NDArray[np.intp]  # of each context
+    weights: NDArray[np.intp]
     free: NDArray[np.bool_]
     forced: Bytes  # the bit, where it is not free
-    sources: NDArray[np.int64]  # where the free bits are in the plane's word
+    sources: NDArray[np.intp]  # where the free bits are in the plane's word
     units: slice
 
 
 def _plane(lattice: Lattice, index: int) -> _Plane:
-    _, sizes, weights, units = lattice.contexts[index].T
+    _, sizes, weights, units = lattice.contexts[index].astype(np.intp).T
     first, count = lattice.planes[index, 4:].tolist()
     starts = np.cumsum(sizes) - sizes
     free = np.repeat(units >= 0, sizes)

@@ -1,0 +1,49 @@
+"""Reading through gzip, in which labs keep their FASTA files."""
+
+import zlib
+from collections.abc import Generator, Iterator
+from typing import TypeVar
+
+from streamcodec.errors import DataError, TruncatedError
+from streamcodec.formats.window import Window
+
+MAGIC = b"\x1f\x8b\x08"
+_PIECE = 1 << 16
+_T = TypeVar("_T")
+
+
+def is_gzip(window: Window) -> Generator[None, None, bool]:
+    yield from window.wait(len(MAGIC))
+    return window.read(0, len(MAGIC)) == MAGIC
+
+
+def serve(outer: Window, inner: Window, reader: Iterator[_T | None]) -> Iterator[_T | None]:
+    """The items of a reader of `inner`, which is fed with what `outer` inflates to."""
+    pieces = _inflated(outer)
+    for item in reader:
+        if item is not None:
+            yield item
+            continue
+        while (piece := next(pieces, b"")) is None:
+            yield None
+        inner.feed(piece)
+        inner.closed = not piece
+
+
+def _inflated(window: Window) -> Iterator[bytes | None]:
+    """Pieces of data from each gzip member in turn, or None to ask for more input."""
+    member = None
+    while (yield from window.wait(window.start + 1)):
+        raw = bytes(window.read(window.start, _PIECE))
+        window.release(window.start + len(raw))
+        while raw := raw if member else raw.lstrip(b"\0"):
+            member = member or zlib.decompressobj(wbits=31)
+            try:
+                while piece := member.decompress(raw, _PIECE):
+                    yield piece
+                    raw = b"" if member.eof else member.unconsumed_tail
+            except zlib.error as error:
+                raise DataError(f"the gzip data is damaged ({error})") from None
+            raw, member = (member.unused_data, None) if member.eof else (b"", member)
+    if member:
+        raise TruncatedError("the gzip data is cut short")

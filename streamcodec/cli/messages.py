@@ -1,0 +1,53 @@
+"""What the command says on standard error, and its exit status."""
+
+import os
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TypeVar
+
+import click
+
+from streamcodec.errors import Error, UsageError
+
+FAILURE, MISUSE, DAMAGE = 1, 2, 3
+_BEST_TO_WORST = (0, DAMAGE, FAILURE, MISUSE)
+_T = TypeVar("_T")
+
+
+def say(message: str) -> None:
+    """A line for the user, on standard error."""
+    click.echo(f"streamcodec: {message}", err=True)
+
+
+def is_quiet() -> bool:
+    context = click.get_current_context(silent=True)
+    return bool(context and context.meta.get("quiet"))
+
+
+def note(message: str) -> None:
+    """A line that -q leaves out."""
+    if not is_quiet():
+        say(message)
+
+
+def status_of(work: Callable[[], int]) -> int:
+    """Do some work. If it fails, say why and give the exit status for that."""
+    try:
+        return work()
+    except Error as error:
+        say(str(error))
+        return MISUSE if isinstance(error, UsageError) else FAILURE
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        name = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
+        say(f"{name}{error.strerror or error}")
+    except MemoryError:
+        say("out of memory")
+    return FAILURE
+
+
+def worst_status(work: Callable[[_T], int], inputs: Iterable[_T]) -> int:
+    """Work on every input, even after one has failed."""
+    statuses = [status_of(partial(work, each)) for each in inputs]
+    return max(statuses, key=_BEST_TO_WORST.index)

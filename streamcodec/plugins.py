@@ -1,0 +1,71 @@
+"""streamcodec as an fsspec compression, for `fsspec.open` and Dask's readers and writers.
+
+fsspec has no entry point for compressions, and is slow to import. So `import streamcodec`
+registers at once if fsspec is loaded, and otherwise as soon as it is.
+"""
+
+import sys
+from collections.abc import Sequence
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
+
+from streamcodec.stream.file import StreamFile
+from streamcodec.stream.transfer import File
+
+_REGISTRY = "fsspec.compression"
+
+
+def _open(file: File, mode: str = "r", **options: Any) -> StreamFile:
+    """fsspec flushes before it closes, and an upload ends only when its file is closed."""
+    stream = StreamFile(file, mode, **{"flushes": False, **options})
+    stream._opened.callback(file.close)
+    return stream
+
+
+def _register(registry: ModuleType) -> None:
+    registry.register_compression("streamcodec", _open, "wcc", force=True)
+
+
+class _OnImport:
+    """An import hook that loads fsspec's registry as usual, and then adds to it."""
+
+    _is_searching = False
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name != _REGISTRY or self._is_searching:
+            return None
+        self._is_searching = True
+        try:
+            spec = find_spec(name)
+        finally:
+            self._is_searching = False
+        if spec:
+            self._loader: Any = spec.loader
+            spec.loader = self  # type: ignore[assignment]
+        return spec
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: Any) -> None:
+        module.__loader__ = module.__spec__.loader = self._loader
+        self._loader.exec_module(module)
+        _register(module)
+
+
+def register_with_fsspec() -> None:
+    if _REGISTRY in sys.modules:
+        _register(sys.modules[_REGISTRY])
+    else:
+        sys.meta_path.insert(0, _OnImport())
+
+
+def load_in_dask(sizeof: object) -> None:
+    """Dask calls the entry points of `dask.sizeof` in each of its processes, and no others.
+
+    To find this one it imports streamcodec, which is all that a worker needs to open .wcc files.
+    """

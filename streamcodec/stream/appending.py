@@ -1,0 +1,56 @@
+"""What a file ends with, before a container is added to it."""
+
+import io
+import os
+from contextlib import suppress
+from typing import Any
+
+from streamcodec.formats import detect
+from streamcodec.formats import tag as tags
+from streamcodec.stream.transfer import LACKING, is_plain
+
+UNFINISHED = (
+    "does not end with a finished container, so what is appended to it can be read only with "
+    "salvage. `streamcodec repair --salvage` makes such a file whole"
+)
+_STEP = 1 << 16
+
+
+def ending_of(file: Any) -> str | None:
+    """ "text", "unfinished", or None if a path or file is fit to append to, or cannot be read."""
+    with suppress(*LACKING, OSError):
+        if is_plain(file) and not file.readable():
+            file = file.name
+        if isinstance(file, str | bytes | os.PathLike):
+            if os.path.isfile(file):
+                with open(file, "rb") as existing:
+                    return _ending(existing)
+        elif file.readable() and file.seekable():
+            position = file.tell()
+            try:
+                return _ending(file)
+            finally:
+                file.seek(position)
+    return None
+
+
+def _ending(file: Any) -> str | None:
+    file.seek(0)
+    if detect.looks_like_text(file.read(detect.SAMPLE)):
+        return "text"
+    end = _before_padding(file)
+    file.seek(max(0, end - tags.TAG_BYTES))
+    tag = tags.parse(raw := file.read(tags.TAG_BYTES))
+    is_finished = tag and tag.kind == tags.END and raw.endswith(tags.CLOSE)
+    return None if is_finished or not end else "unfinished"
+
+
+def _before_padding(file: Any) -> int:
+    """The size of a file without the zeros at its end."""
+    file.seek(0, io.SEEK_END)
+    for end in range(file.tell(), 0, -_STEP):
+        start = max(0, end - _STEP)
+        file.seek(start)
+        if kept := file.read(end - start).rstrip(b"\0"):
+            return start + len(kept)
+    return 0

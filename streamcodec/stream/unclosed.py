@@ -1,0 +1,60 @@
+"""Finishing the writers that nobody closed.
+
+Python's own finalizers are not enough. They run in any order, so that a file may be closed before
+the writer on top of it, and late, when nothing can be imported. Some never run.
+"""
+
+import atexit
+import gc
+import io
+import traceback
+from typing import Protocol
+from weakref import WeakKeyDictionary
+
+
+class Writer(Protocol):
+    def _finish_at_exit(self) -> None: ...
+
+
+# Each open writer, and the file under it. Held here, that file outlives its writer.
+_writers: "WeakKeyDictionary[Writer, object]" = WeakKeyDictionary()
+
+
+def watch(writer: Writer, file: object) -> None:
+    _writers[writer] = file
+
+
+def forget(writer: Writer) -> None:
+    _writers.pop(writer, None)
+
+
+def flush_wrappers(file: object) -> None:
+    """Make the text and buffered files around this one pass on what they hold."""
+    for wrapper in gc.get_referrers(file):
+        if isinstance(wrapper, io.TextIOWrapper | io.BufferedWriter) and not wrapper.closed:
+            flush_wrappers(wrapper)
+            wrapper.flush()
+
+
+class _LastHandler:
+    """Acts after every `atexit` handler, since any of them may still write.
+
+    `atexit` drops its handlers once it has called them all, and that deletes this object.
+    """
+
+    _is_exiting = False
+
+    def note_exit(self) -> None:
+        self._is_exiting = True
+
+    def __del__(self) -> None:
+        if not self._is_exiting:
+            return
+        for writer in reversed(list(_writers)):  # a later one may write into an earlier one
+            try:
+                writer._finish_at_exit()
+            except Exception:
+                traceback.print_exc()
+
+
+atexit.register(_LastHandler().note_exit)

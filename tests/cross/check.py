@@ -1,0 +1,42 @@
+"""What `make cross` runs on each processor. It needs neither pytest nor SciPy."""
+
+import json
+import platform
+import tempfile
+from pathlib import Path
+
+import streamcodec
+from streamcodec import cli, kernels
+
+VECTORS = Path(__file__).parents[1] / "vectors"
+SENTENCE = b"Every short pattern occurs exactly as often as prescribed. "
+
+
+def command(*args):
+    assert cli._run([str(arg) for arg in args]) == 0, args
+
+
+def check_streams():
+    index = json.loads((VECTORS / "v1" / "index.json").read_text())
+    for name, entry in index.items():
+        if name.startswith("good") and not name.endswith(".json"):
+            blob = (VECTORS / "v1" / name).read_bytes()
+            data = streamcodec.decode(blob, **entry.get("options", {}))
+            assert data == (SENTENCE * 100)[: entry["bytes"]], name
+    default = (VECTORS / "v1" / "good-default.wcc").read_bytes()
+    assert streamcodec.encode((SENTENCE * 100)[:500]) == default
+
+
+def check_commands(folder):
+    for options in ([], ["--chain", "rare-101", "--parity", "1/2", "-m", "8", "--format", "fasta"]):
+        command("encode", __file__, "-fo", folder / "coded", *options)
+        command("decode", folder / "coded", "-fo", folder / "back")
+        assert (folder / "back").read_bytes() == Path(__file__).read_bytes()
+        command("verify", folder / "coded")
+        command("stats", folder / "coded")
+
+
+check_streams()
+with tempfile.TemporaryDirectory() as name:
+    check_commands(Path(name))
+print(f"passed on {platform.machine()}, with the {kernels.active} kernels")

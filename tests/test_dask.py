@@ -1,0 +1,55 @@
+"""Executors, fsspec and a real Dask cluster."""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import dask.bag
+import dask.dataframe
+import fsspec
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+from streamcodec import UsageError, decode, encode, simulate
+
+STUDY = {"n": 512, "m": 8, "correct": 2, "error_rates": [1e-3], "trials": 12}
+
+
+def test_any_executor_gives_the_same_figures():
+    steps = []
+    with ThreadPoolExecutor(2) as executor:
+        assert simulate(**STUDY, executor=executor, progress=steps.append) == simulate(**STUDY)
+    assert sum(steps) == 12
+    with pytest.raises(UsageError, match="executor"):
+        simulate(**STUDY, executor=4)
+
+
+def test_fsspec():
+    with fsspec.open("memory://notes.wcc", "wt", compression="infer") as file:
+        file.write("words")
+    assert fsspec.filesystem("memory").cat("notes.wcc") == encode(b"words")
+    with fsspec.open("memory://notes.wcc", "rt", compression="streamcodec") as file:
+        assert file.read() == "words"
+
+
+@pytest.mark.parametrize("modules", ["fsspec, streamcodec", "streamcodec, fsspec"])
+def test_the_order_of_imports_does_not_matter(modules):
+    script = f"import {modules}; assert 'streamcodec' in fsspec.available_compressions()"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_cluster(tmp_path):
+    table = pd.DataFrame({"a": range(1000)})
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=2, **settings) as cluster,
+        Client(cluster.scheduler_address) as client,
+    ):
+        names = str(tmp_path / "*.csv.wcc")
+        parts = dask.dataframe.from_pandas(table, npartitions=2)
+        parts.to_csv(names, index=False, compression="streamcodec")
+        assert decode((tmp_path / "0.csv.wcc").read_bytes()).startswith(b"a\n0\n1\n")
+        assert dask.dataframe.read_csv(names, blocksize=None).a.sum().compute() == table.a.sum()
+        assert dask.bag.read_text(names).count().compute() == 1002
+        assert simulate(**STUDY, executor=client.get_executor()) == simulate(**STUDY)
