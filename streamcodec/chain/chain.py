@@ -60,7 +60,7 @@ class Chain:
 
     @classmethod
     def preset(cls, name: str, n: int | None = None) -> "Chain":
-        """A ready-made chain: "no-11", "rare-101", "rll-1-7", "rll-2-7" or "dna"."""
+        """A ready-made chain, such as "no-11" or "dna". `streamcodec presets` lists them."""
         preset = presets.get(name)
         chain = cls(preset.counts, preset.alphabet)
         chain._z = preset.z

@@ -7,7 +7,7 @@ import stat
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from streamcodec.cli.descriptors import WaitingFile
 from streamcodec.cli.permissions import copy_permissions
@@ -17,7 +17,7 @@ from streamcodec.errors import DataError, Error, UsageError
 
 
 @contextmanager
-def source(path: str | None) -> Iterator[tuple[io.BufferedReader, Callable[[int], object]]]:
+def source(path: str | None) -> Iterator[tuple["io.BufferedReader[Any]", Callable[[int], object]]]:
     """An input and the function that advances its progress bar. Errors in it get its name."""
     is_stdin = path in (None, "-")
     if is_stdin and (not sys.stdin or (path is None and sys.stdin.isatty())):

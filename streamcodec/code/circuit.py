@@ -75,7 +75,8 @@ def closing_rows(grid: Grid, above: Bytes) -> Bytes:
         here, spare = at[scouts], counts.copy()
         row[scouts] = np.argmax(leads[heads[here], goals] & (counts[here] > 0), axis=1)
         np.subtract.at(spare, (here, row[scouts]), 1)
-        row[others[np.argsort(at[others], kind="stable")]] = np.repeat(labels, spare.ravel())
+        word = np.repeat(labels, spare.ravel().astype(np.intp))
+        row[others[np.argsort(at[others], kind="stable")]] = word
         at = heads[at, row]
     return rows
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from streamcodec.code.circuit import Exits, exits_of, most_rows, too_slow
 from streamcodec.code.grid import Grid
-from streamcodec.code.search import permutation
+from streamcodec.code.shuffle import permutation
 from streamcodec.kernels.tables import Bytes
 
 Indices = NDArray[np.intp]

@@ -11,18 +11,13 @@ from functools import lru_cache
 import numpy as np
 
 from streamcodec.code.grid import Grid
+from streamcodec.code.shuffle import permutation
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Words
 
 MAX_Z = 4096
 MAX_CELLS = 1 << 25  # n times Z
 _ATTEMPTS = 4
-
-
-def permutation(n: int, seed: int) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
-    keys = np.zeros(8 * n, np.uint8)
-    run.whiten(keys, seed)
-    return np.argsort(keys.view("<u8"))  # SplitMix64's outputs are all different
 
 
 @lru_cache(maxsize=2)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.kernels import _native
-from streamcodec.kernels.tables import Bch, Buffer, Bytes, Lattice, Matcher, Words
+from streamcodec.kernels.tables import Bch, Buffer, Bytes, Checks, Floats, Indices, Lattice, Markers, Matcher, Rates, Tracks, Words
 
 HAS_AVX2 = bool(_native.has_avx2)
 
@@ -60,6 +60,42 @@ class Compiled:
         self, packed: Buffer, symbols: int, bits: int, length: int, counts: NDArray[np.int64]
     ) -> None:
         _native.count(self._avx2, packed, symbols, bits, length, counts)
+
+    def draw(self, urns: Indices, messages: Bytes, words: Bytes) -> None:
+        _native.draw(self._avx2, urns, urns.shape[1], messages, words)
+
+    def undraw(
+        self, urns: Indices, words: Bytes, messages: Bytes, bits: int, valid: NDArray[np.bool_]
+    ) -> None:
+        _native.undraw(self._avx2, urns, urns.shape[1], words, messages, bits, valid)
+
+    def propagate(
+        self, checks: Checks, syndrome: Bytes, likelihoods: Floats, rounds: int, odds: NDArray[np.float64]
+    ) -> bool:
+        width = likelihoods.shape[1].bit_length() - 1
+        return bool(_native.propagate(self._avx2, *checks, syndrome, likelihoods, width, rounds, odds))
+
+    def eliminate(self, matrix: Bytes, columns: int, pivots: Indices) -> int:
+        return _native.eliminate(self._avx2, matrix, columns, pivots)
+
+    def advance(self, tracks: Tracks, reads: Bytes, row: Bytes, rates: Rates) -> None:
+        _native.advance(self._avx2, *tracks, reads, reads.shape[1], row, *rates)
+
+    def share_out(self, rivals: Indices, ratio: Floats, share: Floats, stays: float) -> None:
+        _native.share_out(self._avx2, rivals, ratio, share, stays)
+
+    def vote(
+        self, ratios: Floats, share: Floats, weight: Floats, strand: Indices, evidence: Floats
+    ) -> None:
+        _native.vote(self._avx2, ratios, share, weight, strand, evidence)
+
+    def locate(self, reads: Bytes, pattern: Bytes, ends: Indices, edits: Indices) -> None:
+        _native.locate(self._avx2, reads, pattern, ends, edits)
+
+    def nearby(
+        self, markers: Markers, reads: Bytes, limit: int, out: Indices, found: Indices
+    ) -> None:
+        _native.nearby(self._avx2, *markers, reads, limit, out, found)
 
 
 def _program(lattice: Lattice, array: Bytes) -> tuple[object, ...]:

@@ -6,6 +6,9 @@ Bit i of a buffer is bit i % 8 of its byte i // 8. Only packed codewords put the
 - *Words* are a uint16 matrix. Each row holds constant-weight words, padded to 16-bit *units*.
 - An *array* is a uint8 matrix with one row for each bit (*plane*) of each row of symbols, the
   most significant first. Its rows are `row_bytes(n)` long, with zeros after column n.
+- *Reads* are a uint8 matrix of codes. The low two bits are a base, in the order ACGT. The upper six
+  give the chance of error that its quality states, as about 2 ** (level / 2 - 20). The top level,
+  from UNKNOWN up, is for N and for the space after a read's end.
 """
 
 from typing import NamedTuple
@@ -15,6 +18,8 @@ from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
 Words = NDArray[np.uint16]
+Indices = NDArray[np.uint32]
+Floats = NDArray[np.float32]
 Buffer = bytes | bytearray | memoryview | Bytes
 
 SLACK = 16
@@ -22,6 +27,10 @@ UNIT = 16
 MAX_PIECE = 8192
 MAX_T = 255
 SPLIT, LEAF, FORCED, CARRY, COPY, ZEROS, ONES = range(7)
+MAX_URN = 16384
+BAND, CENTRE = 12, 5
+UNKNOWN = 252
+MAX_EDITS = 3
 
 
 def row_bytes(n: int) -> int:
@@ -61,3 +70,38 @@ class Bch(NamedTuple):
     log: NDArray[np.uint32]
     t: int
     bits: int
+
+
+class Checks(NamedTuple):
+    """A sparse parity-check matrix. Check c is on bits[starts[c] : starts[c + 1]]."""
+
+    starts: Indices
+    bits: Indices
+
+
+class Rates(NamedTuple):
+    """How reads differ from their strands, as chances at each base."""
+
+    substituted: float
+    by_quality: float  # times the chance that a base's quality states, is added to `substituted`
+    deleted: float
+    inserted: float
+
+
+class Tracks(NamedTuple):
+    """Guesses that a read comes from a strand, one in each column. See twins/tracks.py."""
+
+    band: Floats  # BAND rows: the chance that the strand so far ends at each place in the read
+    position: Indices  # the place in the read where the band starts
+    read: Indices
+    strand: Indices
+    ratios: Floats  # 5 rows: the next step's ratio if the strand has A, C, G or T; the last step's
+
+
+class Markers(NamedTuple):
+    """A pool's markers, sorted for searching."""
+
+    keys: NDArray[np.uint64]  # two bits for each base, from the top
+    buckets: Indices  # where the keys with each possible start begin, and their number
+    bucket_length: int  # the bases in such a start
+    length: int

@@ -29,7 +29,8 @@ def _products() -> Bytes:
 @cache
 def weights(p: int) -> Bytes:
     """What each data block (row) is multiplied by in each parity block (column)."""
-    times, generator = _products(), np.ones(1, np.uint8)
+    times = _products()
+    generator: Bytes = np.ones(1, np.uint8)
     for root in field(8)[0][1 : p + 1]:
         generator = np.append(times[root, generator], _ZERO) ^ np.append(_ZERO, generator)
     rows = [generator[:p]]

@@ -9,7 +9,7 @@ import socket
 import time
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from streamcodec.errors import UsageError
 from streamcodec.formats.items import Part
@@ -45,7 +45,7 @@ def read_some(file: File, size: int) -> bytes:
         if isinstance(chunk, str):
             raise UsageError("the file must be open in binary mode")
         if chunk is not None:
-            return chunk
+            return cast(bytes, chunk)
         _wait(file, to_write=False)
 
 

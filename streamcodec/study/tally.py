@@ -119,7 +119,7 @@ class Tally:
         order = np.argsort(events, kind="stable")
         counts, times = np.cumsum(2 * (order & 1) - 1), np.diff(clock.take(order >> 1))
         lasting = np.flatnonzero((times > 0) & (counts[:-1] > 0))
-        counts, times = counts.take(lasting), times.take(lasting)
+        counts, times = counts.take(lasting), times.take(lasting).astype(np.int64)
         owners = events.take(order.take(lasting))
         starts = np.flatnonzero(np.append(True, owners[1:] != owners[:-1]))
         seen = owners[starts]

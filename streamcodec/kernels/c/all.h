@@ -2,12 +2,17 @@
 #include "bits.h"
 #include "syndrome.h"
 
+#include "approximate.h"
 #include "bch.h"
 #include "bytes.h"
 #include "lattice.h"
+#include "ldpc.h"
 #include "matcher.h"
 #include "reroute.h"
+#include "tracks.h"
 #include "transpose.h"
+#include "urns.h"
 
-const Loops LOOPS = {unrank,   rank,    place, gather, syndromes,   correct, stitch,
-                     unstitch, reroute, fill,  whiten, add_product, count};
+#define LOOP(name) .name = name,
+
+const Loops LOOPS = {EACH_LOOP(LOOP)};

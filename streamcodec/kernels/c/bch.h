@@ -92,7 +92,7 @@ static size_t next_root(const Bch *bch, const uint32_t *locator, size_t count, s
 }
 
 /* Clears from `image` the lowest bit of `pivot`, if it is there, and keeps its source in step. */
-static inline void eliminate(uint32_t *image, uint32_t *source, uint32_t pivot,
+static inline void clear_pivot(uint32_t *image, uint32_t *source, uint32_t pivot,
                              uint32_t pivot_source) {
     const uint32_t mask = *image & pivot & (0 - pivot) ? UINT32_MAX : 0;
     *image ^= pivot & mask;
@@ -108,8 +108,8 @@ static int solve_quadratic(const Bch *bch, uint32_t b, uint32_t c, size_t *degre
     uint32_t rest = times(bch, c, times(bch, inverse, inverse));
     for (uint32_t bit = 2; bit < bch->order; bit *= 2, size++) {
         uint32_t image = times(bch, bit, bit) ^ bit, source = bit;
-        for (size_t i = 0; i < size; i++) eliminate(&image, &source, images[i], sources[i]);
-        eliminate(&rest, &y, images[size] = image, sources[size] = source);
+        for (size_t i = 0; i < size; i++) clear_pivot(&image, &source, images[i], sources[i]);
+        clear_pivot(&rest, &y, images[size] = image, sources[size] = source);
     }
     const size_t one = log_of(bch, times(bch, b, y)), other = log_of(bch, times(bch, b, y ^ 1));
     degrees[one > other] = one;

@@ -26,6 +26,16 @@
 #define MAX_LIMBS 96  /* 64-bit words in its syndrome: 255 errors of up to 24 bits */
 #define BATCH 64      /* rows matched side by side: hides latency, and keeps a level in cache */
 #define PATTERNS 65536
+#define MAX_SYMBOLS 16
+#define MAX_URN 16384 /* symbols in one urn */
+#define BAND 12       /* positions of its read that a track keeps */
+#define CENTRE 5      /* the likeliest of them is kept here */
+#define UNKNOWN 252   /* from this code up, a base is N */
+#define MAX_EDITS 3   /* between a marker and the start of a read */
+
+#ifdef _MSC_VER
+#define restrict __restrict
+#endif
 
 /* One state of a constant-weight word: it has below[17] << exponent completions, and
  * below[j] << exponent of them put fewer than j ones in the next 16 symbols. */
@@ -68,6 +78,34 @@ typedef struct {
     size_t t, bits, limbs, order;
 } Bch;
 
+typedef struct {
+    const uint32_t *counts; /* [count][q] */
+    size_t count, q, length;
+} Urns;
+
+typedef struct {
+    const uint32_t *starts, *bits;
+    size_t count;
+} Checks;
+
+typedef struct {
+    float substituted, by_quality, deleted, inserted;
+} Rates;
+
+typedef struct {
+    float *band; /* [BAND][count] */
+    uint32_t *position;
+    const uint32_t *read, *strand;
+    float *ratios; /* [5][count] */
+    size_t count;
+} Tracks;
+
+typedef struct {
+    const uint64_t *keys;
+    const uint32_t *buckets;
+    size_t count, bucket_length, length;
+} Markers;
+
 static inline size_t longest_plane(const Plane *planes, size_t count) {
     size_t units = 0;
     for (size_t p = 0; p < count; p++)
@@ -99,7 +137,30 @@ typedef struct {
     void (*add_product)(uint8_t *sum, const uint8_t *data, size_t size, const uint8_t *products);
     void (*count)(const uint8_t *packed, size_t symbols, unsigned bits, unsigned length,
                   uint64_t *counts);
+
+    void (*draw)(const Urns *, const uint8_t *messages, size_t stride, uint8_t *words, size_t);
+    int (*undraw)(const Urns *, const uint8_t *words, uint8_t *messages, size_t stride, size_t bits,
+                  uint8_t *valid, size_t count);
+    int (*propagate)(const Checks *, const uint8_t *syndrome, const float *likelihoods,
+                     size_t symbols, size_t width, size_t rounds, double *odds);
+    size_t (*eliminate)(uint64_t *matrix, size_t rows, size_t words, size_t columns,
+                        uint32_t *pivots);
+    void (*advance)(const Tracks *, const uint8_t *reads, size_t width, const uint8_t *row,
+                    const Rates *);
+    void (*share_out)(const uint32_t *rivals, const float *ratio, float *share, size_t count,
+                      float stays);
+    void (*vote)(const float *ratios, const float *share, const float *weight,
+                 const uint32_t *strand, size_t count, float *evidence);
+    void (*locate)(const uint8_t *reads, size_t count, size_t width, const uint8_t *pattern,
+                   size_t length, uint32_t *ends, uint32_t *edits);
+    void (*nearby)(const Markers *, const uint8_t *reads, size_t count, size_t width, size_t limit,
+                   uint32_t *out, size_t most, uint32_t *found);
 } Loops;
+
+#define EACH_LOOP(X)                                                                              \
+    X(unrank) X(rank) X(place) X(gather) X(syndromes) X(correct) X(stitch) X(unstitch) X(reroute) \
+    X(fill) X(whiten) X(add_product) X(count) X(draw) X(undraw) X(propagate) X(eliminate)         \
+    X(advance) X(share_out) X(vote) X(locate) X(nearby)
 
 extern const Loops portable_loops, avx2_loops;
 

@@ -164,6 +164,8 @@ static PyObject *count(PyObject *module, PyObject *args) {
     return PyLong_FromLongLong(result);
 }
 
+#include "calls_soft.h"
+
 /* 16-bit patterns by weight and then by value, and the 8-bit extract and deposit. */
 static void fill_tables(void) {
     uint32_t seen[17] = {0};
@@ -184,13 +186,9 @@ static void fill_tables(void) {
     }
 }
 
-#define METHOD(name) {#name, name, METH_VARARGS, NULL}
+#define METHOD(name) {#name, name, METH_VARARGS, NULL},
 
-static PyMethodDef methods[] = {
-    METHOD(unrank),  METHOD(rank),   METHOD(place),       METHOD(gather), METHOD(syndromes),
-    METHOD(correct), METHOD(stitch), METHOD(unstitch),    METHOD(reroute), METHOD(whiten),
-    METHOD(count),   METHOD(fill),   METHOD(add_product), {NULL, NULL, 0, NULL},
-};
+static PyMethodDef methods[] = {EACH_LOOP(METHOD){NULL, NULL, 0, NULL}};
 
 static PyModuleDef definition = {
     PyModuleDef_HEAD_INIT, "_native", NULL, -1, methods, NULL, NULL, NULL, NULL,

@@ -1,9 +1,13 @@
 """The kernels in plain Python and NumPy: their definition, their test oracle and their fallback.
 
 Each file is the twin of the C header with the same name, and bch.py of syndrome.h too.
-tables.py describes the arguments.
+tables.py describes the arguments. Twins that work in floating point agree up to rounding.
 """
 
+from streamcodec.kernels.twins.approximate import locate, nearby
+from streamcodec.kernels.twins.ldpc import eliminate, propagate
+from streamcodec.kernels.twins.tracks import advance, share_out, vote
+from streamcodec.kernels.twins.urns import draw, undraw
 from streamcodec.kernels.twins.bch import correct, syndromes
 from streamcodec.kernels.twins.bytes import add_product, count, fill, whiten
 from streamcodec.kernels.twins.lattice import gather, mend, place
@@ -26,4 +30,5 @@ __all__ = [
     "unrank",
     "unstitch",
     "whiten",
+"locate","nearby","eliminate","propagate","advance","share_out","vote","draw","undraw",
 ]

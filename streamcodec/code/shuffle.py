@@ -1,0 +1,19 @@
+"""Pseudo-random orders and bits from a generator of our own, the same on every machine."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamcodec.kernels import run
+from streamcodec.kernels.tables import Bytes
+
+
+def noise(size: int, seed: int) -> Bytes:
+    """The first bytes of SplitMix64's outputs, each with its low byte first."""
+    data = np.zeros(size, np.uint8)
+    run.whiten(data, seed)
+    return data
+
+
+def permutation(n: int, seed: int) -> NDArray[np.intp]:
+    """0 to n - 1, in the order of SplitMix64's first n outputs, which are all different."""
+    return np.argsort(noise(8 * n, seed).view("<u8"))

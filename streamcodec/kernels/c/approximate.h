@@ -1,0 +1,85 @@
+/* Finding primers and markers in reads, in spite of errors. Both searches keep one bit for each
+ * position of a short sequence. A base is the low two bits of its code, and UNKNOWN matches none.
+ */
+
+/* Myers's algorithm (1999): where in each read the pattern ends with the fewest edits. */
+static void locate(const uint8_t *reads, size_t count, size_t width, const uint8_t *pattern,
+                   size_t length, uint32_t *ends, uint32_t *edits) {
+    uint64_t matches[256] = {0};
+    for (size_t code = 0; code < UNKNOWN; code++)
+        for (size_t i = 0; i < length; i++) matches[code] |= (uint64_t)(pattern[i] == code % 4) << i;
+    for (size_t r = 0; r < count; r++, reads += width) {
+        uint64_t rising = UINT64_MAX, falling = 0;
+        size_t score = length, best = length, end = 0;
+        for (size_t j = 0; j < width; j++) {
+            const uint64_t equal = matches[reads[j]], vertical = equal | falling;
+            const uint64_t horizontal = (((equal & rising) + rising) ^ rising) | equal;
+            const uint64_t up = falling | ~(horizontal | rising), down = rising & horizontal;
+            score += (size_t)(up >> (length - 1) & 1) - (size_t)(down >> (length - 1) & 1);
+            rising = down << 1 | ~(vertical | up << 1);
+            falling = up << 1 & vertical;
+            /* A wrong last base ties with a missing one, and is the likelier. */
+            if (score < best) best = score, end = j + 1;
+            else if (score == best && end == j && (matches[reads[j - !!j]] >> (length - 1) & 1) == 0)
+                end = j + 1;
+        }
+        ends[r] = (uint32_t)end, edits[r] = (uint32_t)best;
+    }
+}
+
+/* Wu and Manber's automaton (1992). Bit j of within[d] says that the marker so far is within d
+ * edits of the read's first j bases. */
+typedef struct {
+    uint64_t within[MAX_EDITS + 1];
+} Prefixes;
+
+typedef struct {
+    const Markers *markers;
+    uint64_t matches[4];
+    size_t limit, most, found;
+    uint32_t *out;
+} Search;
+
+static inline Prefixes extended(Prefixes old, uint64_t matches) {
+    Prefixes fresh = {{old.within[0] << 1 & matches}};
+    for (int d = 1; d <= MAX_EDITS; d++)
+        fresh.within[d] = (old.within[d] << 1 & matches) | old.within[d - 1] |
+                          (old.within[d - 1] | fresh.within[d - 1]) << 1;
+    return fresh;
+}
+
+static void try_marker(Search *search, size_t marker, Prefixes prefixes) {
+    const Markers *markers = search->markers;
+    for (size_t i = markers->bucket_length; i < markers->length; i++) {
+        prefixes = extended(prefixes, search->matches[markers->keys[marker] >> (62 - 2 * i) & 3]);
+        if (!prefixes.within[search->limit]) return;
+    }
+    if (search->found < search->most) search->out[search->found++] = (uint32_t)marker;
+}
+
+static void descend(Search *search, size_t prefix, size_t depth, Prefixes prefixes) {
+    const Markers *markers = search->markers;
+    if (depth == markers->bucket_length) {
+        const size_t end = smaller(markers->buckets[prefix + 1], markers->count);
+        for (size_t m = markers->buckets[prefix]; m < end; m++) try_marker(search, m, prefixes);
+        return;
+    }
+    for (size_t base = 0; base < 4; base++) {
+        const Prefixes longer = extended(prefixes, search->matches[base]);
+        if (longer.within[search->limit]) descend(search, 4 * prefix + base, depth + 1, longer);
+    }
+}
+
+/* For each read, up to `most` markers that are within `limit` edits of its start. */
+static void nearby(const Markers *markers, const uint8_t *reads, size_t count, size_t width,
+                   size_t limit, uint32_t *out, size_t most, uint32_t *found) {
+    for (size_t r = 0; r < count; r++, reads += width) {
+        Search search = {markers, {0}, limit, most, 0, out + r * most};
+        for (size_t j = 0; j < width; j++)
+            search.matches[reads[j] & 3] |= (uint64_t)(reads[j] < UNKNOWN) << (j + 1);
+        Prefixes empty;
+        for (int d = 0; d <= MAX_EDITS; d++) empty.within[d] = ((uint64_t)2 << d) - 1;
+        descend(&search, 0, 0, empty);
+        found[r] = (uint32_t)search.found;
+    }
+}

@@ -1,0 +1,72 @@
+"""A file to strands."""
+
+import warnings
+
+import numpy as np
+
+from streamcodec.chain.spec import Spec
+from streamcodec.errors import UsageError
+from streamcodec.kernels.tables import Bytes
+from streamcodec.pool import header, layout, shape
+from streamcodec.pool.primers import Primers, PrimerSpec, parse
+
+
+def encode_pool(
+    data: bytes,
+    *,
+    length: int = 150,
+    rate: float = 1.0,
+    chain: Spec | None = None,
+    primers: PrimerSpec = None,
+) -> list[str]:
+    """The strands of a DNA pool that holds `data`.
+
+    `length` is a strand's, without primers, and `rate` is the data's bits over all those bases.
+    What the rate leaves over goes to correction. Data under 19,000 bytes may get a lower rate.
+    `primers` is "FWD,REV" or a pair: a strand is FWD, the body and REV's reverse complement.
+
+    >>> strands = encode_pool(bytes(20_000), length=100, rate=1.25)
+    >>> len(strands), len(strands[0])
+    (1280, 100)
+    """
+    try:
+        data = memoryview(data).tobytes()
+    except TypeError:
+        raise UsageError(f"data must be bytes, not {type(data).__name__}") from None
+    pair = parse(primers)
+    chosen = layout.choose(len(data), length, rate, shape.dna_chain(chain))
+    strands = spell(bodies(data, chosen), pair)
+    if (got := 8 * len(data) / (len(strands) * chosen.length)) < rate * (1 - 1e-9):
+        warnings.warn(
+            f"{len(data):,} bytes are too few for a rate of {rate:g}: "
+            f"the pool has {len(strands):,} strands and a rate of {got:.3g}",
+            stacklevel=2,
+        )
+    return strands
+
+
+def bodies(data: bytes, chosen: layout.Layout) -> Bytes:
+    """The strands without primers, as indices into ACGT: [strand, position]."""
+    pool, words, capacity = chosen.shape, chosen.shape.words, chosen.rows.capacity
+    payload = np.frombuffer(header.seal(data), np.uint8)
+    root = header.root_of(words)
+    assert root is not None
+    header_words = root.words(header.build(chosen.length, chosen.rows.checks))
+    strands = np.empty((words.width, pool.sections, chosen.length), np.uint8)
+    for section in range(pool.sections):
+        first, skipped = divmod(section * capacity, 8)
+        bits = np.unpackbits(payload[first : first + capacity // 8 + 2])[skipped:][:capacity]
+        markers, at = pool.markers(section)
+        rows = list(markers)
+        for word in header_words + chosen.rows.encode(np.pad(bits, (0, capacity - len(bits)))):
+            row, at = words.place(word, words.order(at, shape.shuffle_of(words.width, len(rows))))
+            rows.append(row)
+        strands[:, section] = np.transpose(rows)
+    return strands.reshape(pool.strands, chosen.length)
+
+
+def spell(strands: Bytes, primers: Primers | None) -> list[str]:
+    """Bodies as letters, between their primers."""
+    letters = shape.BASES.encode().ljust(256)
+    texts = (strand.tobytes().translate(letters).decode() for strand in strands)
+    return list(map(primers.around, texts) if primers else texts)

@@ -1,0 +1,110 @@
+"""What follows from a pool's chain and its number of strands: its sections and its markers."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from streamcodec.chain import Chain, spec
+from streamcodec.chain.scaling import scale
+from streamcodec.code.shuffle import permutation
+from streamcodec.errors import ChainError
+from streamcodec.kernels.tables import Bytes, Words as Vertices
+from streamcodec.soft.words import Order, Words
+
+BASES = "ACGT"
+PRESETS = ("dna-weak", "dna-run3", "dna")  # the default, and the others that a decoder tries
+LEAST_STRANDS, MOST_STRANDS = 128, 1 << 23
+WIDTH_LIMIT = 4096  # a section has fewer strands than this
+MOST_MARKER_ROWS = 32
+_SIGNIFICANT_BITS = 8
+import os
+_SPARE_MARKER_BITS = int(os.environ.get("SPARE",8))
+
+
+def dna_chain(given: spec.Spec | None) -> Chain:
+    """The chain that was asked for, over ACGT in that order."""
+    chain = spec.resolve(PRESETS[0] if given is None else given)
+    if not set(chain.alphabet.upper()) <= set(BASES):
+        raise ChainError(
+            f"a pool needs a chain over {BASES}, such as {' or '.join(PRESETS[:2])}, "
+            f"but this one is over {chain.alphabet}"
+        )
+    chain = Chain({pattern.upper(): count for pattern, count in chain.counts.items()}, BASES)
+    if marker_rows(chain, LEAST_STRANDS) > MOST_MARKER_ROWS:
+        raise ChainError(f"a chain of {chain.entropy:.2f} bits a base is too strict for a pool")
+    return chain
+
+
+def round_down(strands: int) -> int:
+    """A pool's number of strands has at most 8 significant bits, so a decoder can try them all."""
+    spare = max(strands.bit_length() - _SIGNIFICANT_BITS, 0)
+    return strands >> spare << spare
+
+
+def sizes(first: int, end: int) -> Iterator[int]:
+    """The possible numbers of strands from `first`, which is one, to before `end`."""
+    while first < end:
+        yield first
+        first += 1 << max(first.bit_length() - _SIGNIFICANT_BITS, 0)
+
+
+@lru_cache(maxsize=8)
+def words_of(chain: Chain, width: int) -> Words | None:
+    scaled = scale(chain, width)
+    return Words(scaled) if scaled else None
+
+
+@lru_cache(maxsize=8)
+def _bits_in_widest_row(chain: Chain) -> int:
+    words = words_of(chain, WIDTH_LIMIT)
+    return max(words.free.urns.bits, 1) if words else 1
+
+
+def marker_rows(chain: Chain, strands: int) -> int:
+    """Enough rows that a marker is seldom another's, even with an error or two."""
+    bits = (strands - 1).bit_length() + _SPARE_MARKER_BITS
+    return max(chain.k + 1, -(-bits * WIDTH_LIMIT // _bits_in_widest_row(chain)))
+
+
+def markers(words: Words, section: int, rows: int) -> tuple[Bytes, Vertices]:
+    """A section's first rows, which depend on no data, and the vertices that they lead to."""
+    at = words.tails
+    found = list(words.spelt(at))
+    for row in range(len(found), rows):
+        shuffle = permutation(words.width, 2 << 60 | words.width << 32 | section << 16 | row)
+        symbols, at = words.place(words.sorted, words.order(at, shuffle))
+        found.append(symbols)
+    return np.array(found), at
+
+
+@lru_cache(maxsize=512)
+def shuffle_of(width: int, row: int) -> Order:
+    """How a row under the markers is shuffled, in every section."""
+    return permutation(width, 3 << 60 | width << 32 | row)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A pool is `sections` arrays side by side. Strand i is in section i % sections."""
+
+    words: Words
+    sections: int
+
+    @classmethod
+    def of(cls, chain: Chain, strands: int) -> "Shape | None":
+        sections = 1 << (strands // WIDTH_LIMIT).bit_length()
+        words = words_of(chain, strands // sections)
+        return cls(words, sections) if words else None
+
+    @property
+    def strands(self) -> int:
+        return self.words.width * self.sections
+
+    @property
+    def marker_rows(self) -> int:
+        return marker_rows(self.words.scaled.chain, self.strands)
+
+    def markers(self, section: int) -> tuple[Bytes, Vertices]:
+        return markers(self.words, section, self.marker_rows)

@@ -1,0 +1,49 @@
+"""Root rows, which can be decoded with no syndrome from above.
+
+A root row is the sorted word, with some of its pairs swapped. Any choice of swaps keeps the counts,
+so the swaps can be the bits of an ordinary systematic code.
+"""
+
+import numpy as np
+
+from streamcodec.kernels.tables import Bytes, Floats
+from streamcodec.soft import matrix
+from streamcodec.soft.solve import solve
+from streamcodec.soft.words import Words
+
+
+class Root:
+    """The rows that carry `bits`, with at most `most` in each."""
+
+    def __init__(self, words: Words, bits: int, most: int) -> None:
+        self._words, self.bits = words, bits
+        self.rows = -(-bits // most)
+        self._row_bits = -(-bits // self.rows)
+
+    def words(self, message: Bytes) -> list[Bytes]:
+        """The word of each row, for a message of one bit in each item."""
+        pairs = len(self._words.pairs[0])
+        checks = matrix.root_checks(pairs, self._row_bits)
+        parts = np.pad(message, (0, self.rows * self._row_bits - self.bits)).reshape(self.rows, -1)
+        words = []
+        for swaps in np.pad(parts, ((0, 0), (0, pairs - self._row_bits))):
+            swaps[self._row_bits :] = np.bitwise_xor.accumulate(matrix.syndrome(checks, swaps))
+            words.append(self._swapped(swaps))
+        return words
+
+    def read(self, likelihoods: Floats) -> tuple[Bytes, Bytes] | None:
+        """One row's word and its part of the message, from likelihoods [place, symbol]."""
+        left, right = self._words.pairs
+        first, second = self._words.sorted[left], self._words.sorted[right]
+        kept = likelihoods[left, first] * likelihoods[right, second]
+        swapped = likelihoods[left, second] * likelihoods[right, first]
+        checks = matrix.root_checks(len(left), self._row_bits)
+        zeros = np.zeros(len(left) - self._row_bits, np.uint8)
+        swaps = solve(checks, zeros, np.stack([kept, swapped], axis=1), lambda _: True)
+        return None if swaps is None else (self._swapped(swaps), swaps[: self._row_bits])
+
+    def _swapped(self, swaps: Bytes) -> Bytes:
+        left, right = (places[swaps == 1] for places in self._words.pairs)
+        word = self._words.sorted.copy()
+        word[left], word[right] = word[right], word[left]
+        return word
