@@ -26,12 +26,16 @@ from streamcodec.stream.report import Report
 
 if typing.TYPE_CHECKING:
     from streamcodec.code.buzaglo_siegel import BuzagloSiegelCode
+    from streamcodec.pool.decode import decode_pool
+    from streamcodec.pool.encode import encode_pool
     from streamcodec.study.simulate import Measurement, simulate
 else:
-    # These serve studies alone, and would slow the start of every command.
+    # These would slow the start of every command.
     _LATE = {
         "BuzagloSiegelCode": "code.buzaglo_siegel",
         "Measurement": "study.simulate",
+        "decode_pool": "pool.decode",
+        "encode_pool": "pool.encode",
         "simulate": "study.simulate",
     }
 
@@ -60,7 +64,9 @@ __all__ = [
     "UnsupportedError",
     "UsageError",
     "decode",
+    "decode_pool",
     "encode",
+    "encode_pool",
     "open",
     "simulate",
 ]

@@ -1,0 +1,140 @@
+"""Reads to a file."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from streamcodec.chain.spec import Spec
+from streamcodec.errors import DataError, whole_number
+from streamcodec.pool import header, report, shape
+from streamcodec.pool.candidates import Candidates, MarkerIndex
+from streamcodec.pool.gather import batches_of, gather
+from streamcodec.pool.identify import Found, identify
+from streamcodec.pool.primers import Primers, PrimerSpec, parse
+from streamcodec.pool.reads import Reads, Views
+from streamcodec.pool.report import Report
+from streamcodec.pool.section import Outcome, decode_section
+from streamcodec.pool.tracks import Bundle
+from streamcodec.pool.tube import OtherPools
+
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+Progress = Callable[[str, int, int], object]  # a stage, its steps done, and all its steps
+_CHUNK = 8192  # reads that are searched at once
+
+
+def decode_pool(
+    reads: Iterable[Any],
+    *,
+    chain: Spec | None = None,
+    primers: PrimerSpec = None,
+    threads: int = 1,
+) -> bytes:
+    """The data in a DNA pool, from raw reads of it. It is exact, or else DataError says why not.
+
+    A read is a str, or a record with `.sequence` and `.qualities` such as dnaio gives. A tuple of
+    two is a pair of mates. `chain` is only for a chain that is no preset, and `primers` picks one
+    pool out of several. `threads=0` uses every processor.
+
+    >>> from streamcodec import encode_pool
+    >>> strands = encode_pool(bytes(20_000))
+    >>> decode_pool(strands[200:]) == bytes(20_000)
+    True
+    """
+    decoder = PoolDecoder(chain, primers, threads)
+    return decoder.decode(gather(batches_of(reads)))[0]
+
+
+class PoolDecoder:
+    """The options, checked before any read is loaded."""
+
+    def __init__(self, chain: Spec | None, primers: PrimerSpec, threads: int) -> None:
+        self._chains = [shape.dna_chain(c) for c in (shape.PRESETS if chain is None else [chain])]
+        self._primers = parse(primers)
+        self._threads = whole_number("threads", threads, 0, 1024) or os.cpu_count() or 1
+
+    def decode(self, reads: Reads, progress: Progress = lambda *_: None) -> tuple[bytes, Report]:
+        found = identify(reads, self._chains, self._primers) if len(reads) else None
+        if found is None:
+            raise DataError(report.no_pool(len(reads), self._primers, len(self._chains) == 1))
+        with _workers(self._threads) as each:
+            outcomes = _Job(reads, found, self._primers, each, progress).run()
+        summary = report.summary(found.shape, len(reads), outcomes)
+        payloads = [outcome.payload for outcome in outcomes if outcome.payload is not None]
+        if len(payloads) < found.shape.sections:
+            raise DataError(report.failure(found.shape, summary, outcomes))
+        data = header.unseal(np.packbits(np.concatenate(payloads)).tobytes())
+        if data is None:
+            raise DataError(report.BAD_CHECKSUM)
+        return data, summary
+
+
+@contextmanager
+def _workers(threads: int) -> Iterator[Map]:
+    if threads == 1:
+        yield map
+        return
+    executor = ThreadPoolExecutor(threads)
+    try:
+        yield executor.map
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+
+
+class _Job:
+    """One pool's reads: find their candidate strands, and then decode each section."""
+
+    def __init__(
+        self, reads: Reads, found: Found, primers: Primers | None, each: Map, progress: Progress
+    ) -> None:
+        self._reads, self._pool, self._entries = reads, found.shape, found.entries
+        self._each, self._progress = each, progress
+        self._others = OtherPools(reads, found.entries, primers)
+        self._markers = list(each(self._pool.markers, range(self._pool.sections)))
+        self._index = MarkerIndex([rows for rows, _ in self._markers])
+        # With several clean markers for each strand, the reads with worse ones are seldom needed.
+        self._is_easy = found.exact * len(reads) > 4 * self._pool.strands
+
+    def run(self) -> list[Outcome]:
+        """The outcome of each section. After a failure, the sections that follow are left out."""
+        done: list[Outcome] = []
+        for thorough in (False, True) if self._is_easy else (True,):
+            done = [outcome for outcome in done if outcome.payload is not None]
+            for outcome in self._decode_from(len(done), thorough):
+                done.append(outcome)
+                self._progress("sections", len(done), self._pool.sections)
+                if outcome.payload is None:
+                    break
+            else:
+                break
+        self._others.check(done[0].length)
+        return done
+
+    def _decode_from(self, first: int, thorough: bool) -> Iterator[Outcome]:
+        pool, width = self._pool, self._pool.words.width
+        found = self._candidates(thorough)
+        sections = (found.strand // width).astype(np.uint16)
+        order = np.argsort(sections, kind="stable")
+        ends = np.searchsorted(sections[order], np.arange(pool.sections + 1))
+
+        def decode(section: int) -> Outcome:
+            own = found.take(order[ends[section] : ends[section + 1]])
+            bundle = Bundle.start(self._reads, own, width, pool.strands)
+            return decode_section(pool, self._markers[section], bundle)
+
+        return self._each(decode, range(first, pool.sections))
+
+    def _candidates(self, thorough: bool) -> Candidates:
+        def search(first: int) -> Candidates:
+            numbers = np.arange(first, min(first + _CHUNK, len(self._reads)))
+            views = Views.joined([entry.views(self._reads, numbers) for entry in self._entries])
+            return self._index.search(self._reads, self._others.without(views), thorough)
+
+        firsts, parts = range(0, len(self._reads), _CHUNK), []
+        for part in self._each(search, firsts):
+            parts.append(part)
+            self._progress("markers", len(parts), len(firsts))
+        return Candidates.joined(parts)

@@ -1,0 +1,78 @@
+"""What the decoder learns from the rows that it already knows. It is told nothing of the channel."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamcodec.kernels.tables import Bytes, Floats, Rates
+from streamcodec.pool.tracks import Bundle
+
+FIRST_GUESS = Rates(substituted=0.02, by_quality=0.3, deleted=0.02, inserted=0.01)
+_LEAST = Rates(substituted=2e-4, by_quality=1e-3, deleted=2e-4, inserted=2e-4)
+_MOST = Rates(substituted=0.3, by_quality=3, deleted=0.3, inserted=0.2)
+_NUDGE = 0.1  # in the logarithm of a rate
+
+
+def fitted(start: Bundle, rows: Sequence[Bytes], rates: Rates) -> Rates:
+    """Rates under which the true tracks from `start` fit these rows better: one step uphill.
+
+    The slope of the log-likelihood in log(rate) is the errors seen less the errors expected.
+    """
+    here, share = _log_likelihoods(start, rows, rates)
+    better = []
+    for name, rate, least, most in zip(rates._fields, rates, _LEAST, _MOST, strict=True):
+        up, down = (
+            _log_likelihoods(start, rows, rates._replace(**{name: rate * np.exp(step)}))[0]
+            for step in (_NUDGE, -_NUDGE)
+        )
+        slopes = (up - down) / (2 * _NUDGE)
+        slope = float(share @ slopes)
+        # Newton's step on a count of rare events, whose mean is the curvature less the slope.
+        expected = max(-float(share @ (up - 2 * here + down)) / _NUDGE**2, abs(slope), 0) + 2
+        better.append(float(np.clip(rate * np.exp(slope / expected), least, most)))
+    return Rates(*better)
+
+
+def _log_likelihoods(
+    start: Bundle, rows: Sequence[Bytes], rates: Rates
+) -> tuple[NDArray[np.float64], Floats]:
+    bundle, total = start.take(np.arange(len(start))), np.zeros(len(start))
+    for row in rows:
+        bundle.advance(row, rates)
+        total += np.log(bundle.tracks.ratios[4])
+    return total, bundle.share * bundle.copies
+
+
+class Calibration:
+    """Turns evidence into likelihoods that have proved right about as often as they claimed.
+
+    Evidence is added up as if reads were independent, but those of one molecule share its errors.
+    So for each distance behind the best base, it counts how often the base behind was the true one.
+    """
+
+    _FLOOR = 3e-4
+    _BINS = 32
+    _MEMORY = 0.93  # from one row to the next
+
+    def __init__(self) -> None:
+        self._seen, self._expected = np.zeros((2, self._BINS))
+
+    def likelihoods(self, evidence: Floats) -> Floats:
+        """[strand, base], from log-likelihoods of the same shape."""
+        best = np.maximum(np.maximum(evidence[:, 0], evidence[:, 1]), np.maximum(evidence[:, 2], evidence[:, 3]))
+        behind = best[:, None] - evidence
+        self._bins = np.minimum(4 * np.sqrt(behind), self._BINS - 1).astype(np.intp)
+        self._claimed = np.exp(-np.minimum(behind, 30)) + np.float32(self._FLOOR)
+        factors = (self._seen + 2) / (self._expected + 2)
+        factors[0] = 1
+        likelihoods: Floats = self._claimed * factors.astype(np.float32).take(self._bins)
+        return likelihoods
+
+    def learn(self, row: Bytes) -> None:
+        """Take in the true bases of the row that was last asked about."""
+        true_bins = self._bins.take(4 * np.arange(len(row)) + row)
+        was_right = (true_bins == 0)[:, None]
+        claimed = np.bincount(self._bins.ravel(), (self._claimed * was_right).ravel(), self._BINS)
+        self._expected = self._MEMORY * self._expected + claimed
+        self._seen = self._MEMORY * self._seen + np.bincount(true_bins, minlength=self._BINS)

@@ -1,0 +1,86 @@
+"""Joining the two reads of a pair, which run from opposite ends of one molecule.
+
+A strand is followed from its marker on, so the read from the far end helps only as part of its mate.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamcodec.kernels.tables import UNKNOWN, Bytes
+from streamcodec.pool.reads import Numbers, Reads, Views
+
+MOST_MATE = 600  # longer reads are no mates, whatever their names say
+_COMPARED = 32  # bases at the end of the first read
+_MATCH, _MISMATCH = 1.3, -2.7  # log-likelihood ratios, for 5% errors
+_SURE_OVERLAP = 30
+
+
+def join(first: Reads, second: Reads) -> tuple[list[Bytes], list[Numbers]]:
+    """Codes and lengths: each first read with what its mate adds, and the mates that did not fit."""
+    numbers = np.arange(len(first))
+    width = int(max(first.lengths.max(), second.lengths.max(), 1))
+    molecule = _molecule_lengths(first, second, width)
+    own = first.cut(Views.whole(numbers, False), 2 * width)
+    # Turned round, a mate ends where its molecule does.
+    turned = Views(numbers, np.full(len(numbers), True), second.lengths - molecule + 2 * width)
+    other = second.cut(turned, 2 * width, before=2 * width)
+    both = (own < UNKNOWN) & (other < UNKNOWN)
+    differ = both & ((own ^ other) & 3 != 0)
+    agree = differ.sum(axis=1) <= both.sum(axis=1) // 20
+    joined = np.where(own < UNKNOWN, own, other)
+    # Where two mates differ, a much better quality wins. Otherwise neither can be trusted.
+    clearer = np.abs((own >> 2).astype(np.int8) - (other >> 2).astype(np.int8)) >= 6
+    settled = np.where(both, np.minimum(own, other), joined)
+    joined[agree] = np.where(differ & ~clearer, UNKNOWN, settled)[agree]
+    lengths = np.maximum(molecule, first.lengths)
+    apart = numbers[~agree | (both.sum(axis=1) < _SURE_OVERLAP)]
+    alone = second.cut(Views.whole(apart, False), width)
+    places = np.arange(2 * width)
+    return (
+        [joined[places < lengths[:, None]], alone[places[:width] < second.lengths[apart, None]]],
+        [lengths, second.lengths[apart]],
+    )
+
+
+def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:
+    """The likeliest for each pair. A pool's are nearly equal, which settles short overlaps."""
+    scores = _overlap_scores(first, second, width)
+    chances = np.exp(scores - scores.max(axis=1, keepdims=True))
+    prior = np.ones(chances.shape[1], np.float32)
+    for _ in range(30):
+        prior *= (1 / (chances[:2000] @ prior)) @ chances[:2000]
+        prior = prior / prior.sum() + 1e-7
+    # With no sign of any overlap, the best guess is that the mates just meet.
+    prior[-1] *= 1.001
+    lengths: Numbers = (chances * prior).argmax(axis=1)
+    return np.minimum(lengths, first.lengths + second.lengths)
+
+
+def _overlap_scores(first: Reads, second: Reads, width: int) -> NDArray[np.float32]:
+    """[pair, length of the molecule]: how well the mates agree where the first one leaves it."""
+    numbers = np.arange(len(first))
+    scores = np.zeros((len(first), 2 * width + 1), np.float32)
+    # The mates' bases i and length - 1 - i are complements. One side is short, the other slides.
+    tail = first.cut(Views.whole(numbers, True), _COMPARED)
+    mate = second.cut(Views.whole(numbers, False), width + _COMPARED)
+    rows = numbers[:, None]
+    scores[rows, first.lengths[:, None] + np.arange(width + 1)] = _slide(tail, mate, width + 1)
+    # A molecule that is shorter than the first read ends inside it, where the mate starts.
+    head = second.cut(Views.whole(numbers, False), _COMPARED)
+    inside = _slide(head, first.cut(Views.whole(numbers, True), width + _COMPARED), width)
+    lengths = np.maximum(first.lengths[:, None] - np.arange(1, width), 0)
+    scores[rows, lengths] = inside[:, 1:]
+    scores[:, :_COMPARED] = -50
+    return scores
+
+
+def _slide(short: Bytes, long: Bytes, offsets: int) -> NDArray[np.float32]:
+    """[pair, offset]: the score of `short` against `long` from that offset on."""
+    short, long = np.where(short < UNKNOWN, short & 3, 4), np.where(long < UNKNOWN, long & 3, 5)
+    known = long < 4
+    matches, compared = np.zeros((2, len(short), offsets), np.uint8)
+    for place in range(short.shape[1]):
+        matches += long[:, place : place + offsets] == short[:, place, None]
+        compared += known[:, place : place + offsets] & (short[:, place, None] < 4)
+    scores = np.float32(_MATCH - _MISMATCH) * matches + np.float32(_MISMATCH) * compared
+    return scores.astype(np.float32)

@@ -1,0 +1,100 @@
+"""Reads in memory: one array of codes, as kernels/tables.py describes them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from streamcodec.kernels.tables import UNKNOWN, Bytes
+
+Numbers = NDArray[np.intp]
+MOST_WIDTH = 2048  # of a read, no more than this is looked at in one piece
+
+
+def _base_codes() -> Bytes:
+    codes = np.full(256, UNKNOWN, np.uint8)
+    for letters in ("ACGT", "acgt", "ACGU", "acgu"):
+        codes[list(letters.encode())] = range(4)
+    return codes
+
+
+def _quality_codes() -> Bytes:
+    phred = np.maximum(np.arange(256) - 33, 0)
+    levels = np.rint(2 * (20 - phred / 10 * np.log2(10)))
+    return np.clip(levels, 0, None).astype(np.uint8) << 2
+
+
+_BASE_CODES, _QUALITY_CODES = _base_codes().tobytes(), _quality_codes().tobytes()
+
+
+def codes_of(letters: bytes, qualities: bytes | None = None) -> Bytes:
+    """Letters as codes. Qualities that are all the same say nothing, and are left out."""
+    codes = np.frombuffer(letters.translate(_BASE_CODES), np.uint8)
+    if qualities and qualities.strip(qualities[:1]):
+        return codes | np.frombuffer(qualities.translate(_QUALITY_CODES), np.uint8)
+    return codes
+
+
+class Views(NamedTuple):
+    """Places in reads to start from, forwards or along the reverse complement."""
+
+    read: Numbers
+    backwards: NDArray[np.bool_]
+    start: Numbers  # counted in the view's own direction
+
+    def take(self, which: Numbers | NDArray[np.bool_] | slice) -> "Views":
+        return Views(self.read[which], self.backwards[which], self.start[which])
+
+    @classmethod
+    def joined(cls, parts: Sequence["Views"]) -> "Views":
+        read, backwards, start = map(np.concatenate, zip(*parts, strict=True))
+        return cls(read, backwards, start)
+
+    @classmethod
+    def whole(cls, reads: Numbers, backwards: bool) -> "Views":
+        return cls(reads, np.full(len(reads), backwards), np.zeros_like(reads))
+
+
+@dataclass(frozen=True)
+class Reads:
+    """Read i is codes[ends[i] - lengths[i] : ends[i]]. `codes` has room before and after them."""
+
+    codes: Bytes
+    lengths: Numbers
+    ends: Numbers
+
+    @classmethod
+    def of(cls, codes: Sequence[Bytes], lengths: Sequence[Numbers]) -> "Reads":
+        room = np.full(2 * MOST_WIDTH, UNKNOWN, np.uint8)
+        sizes = np.concatenate([np.zeros(0, np.intp), *lengths])
+        return cls(np.concatenate([room, *codes, room]), sizes, len(room) + np.cumsum(sizes))
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    def cut(self, views: Views, width: int, before: int = 0) -> Bytes:
+        """A row of `width` codes for each view, from `before` its start. N fills any gap."""
+        ends, lengths = self.ends[views.read], self.lengths[views.read]
+        skipped = np.minimum(views.start - before, lengths)
+        firsts = np.where(views.backwards, ends - skipped - width, ends - lengths + skipped)
+        rows: Bytes = sliding_window_view(self.codes, width)[firsts]
+        if views.backwards.any():
+            rows[views.backwards] = rows[views.backwards, ::-1] ^ 3
+        places = np.arange(width, dtype=np.int16)
+        left = np.minimum(lengths - skipped, width).astype(np.int16)
+        if (first := left.min(initial=width)) < width:
+            np.putmask(rows[:, first:], places[first:] >= left[:, None], UNKNOWN)
+        if before:
+            np.putmask(rows[:, :before], places[:before] < -skipped[:, None], UNKNOWN)
+        return rows
+
+
+def keys_of(rows: Bytes) -> NDArray[np.uint64]:
+    """Up to 32 bases of each row as one number, the first base at the top."""
+    bases = np.zeros((len(rows), 32), np.uint8)
+    bases[:, : rows.shape[1]] = rows[:, :32] & 3
+    fours = bases.view("<u4") * np.uint32(0x40100401) >> 24  # gathers four bases in the top byte
+    return fours.astype(np.uint8).view(">u8")[:, 0].astype(np.uint64)

@@ -1,0 +1,78 @@
+"""What a decode measured, and what to tell the user when it fails."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcodec.pool.primers import Primers
+from streamcodec.pool.section import Outcome
+from streamcodec.pool.shape import Shape
+
+BAD_CHECKSUM = (
+    "every row was decoded, but the file's checksum is wrong. The reads may mix two pools "
+    "(pick one with --primers), or may be just too few: more reads would help"
+)
+
+
+class Report(NamedTuple):
+    reads: int
+    reads_used: int
+    strands: int
+    strands_seen: int
+    length: int | None
+    substituted: float
+    deleted: float
+    inserted: float
+    margin: float  # the share of their correction that the hardest rows did not need
+
+
+def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> Report:
+    """If only some sections were tried, they stand for all."""
+    scale = pool.sections / len(outcomes)
+    substituted, _, deleted, inserted = np.mean([o.rates for o in outcomes], axis=0).tolist()
+    return Report(
+        reads=reads,
+        reads_used=min(round(scale * sum(o.reads for o in outcomes)), reads),
+        strands=pool.strands,
+        strands_seen=round(scale * sum(o.strands_seen for o in outcomes)),
+        length=outcomes[0].length,
+        substituted=substituted,
+        deleted=deleted,
+        inserted=inserted,
+        margin=max(min(1 - o.needed / o.checks if o.checks else 0 for o in outcomes), 0),
+    )
+
+
+def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
+    if not reads:
+        return "there are no reads"
+    causes = [
+        "the primers are not this pool's" if primers else "they are of other DNA",
+        "the chain is not this pool's" if has_chain else "the pool has a chain of its own (--chain)",
+    ]
+    return (
+        f"no pool was found in {reads:,} reads. Either {', or '.join(causes)}, or the reads are "
+        "too few or too poor, or the start of each strand was trimmed off"
+    )
+
+
+def failure(pool: Shape, report: Report, outcomes: list[Outcome]) -> str:
+    failed = outcomes[-1]
+    errors = report.substituted + report.deleted + report.inserted
+    where = f"base {failed.rows_read + 1} of {failed.length}" if failed.length else "its header"
+    text = (
+        f"the pool could not be decoded at {where}. About {report.strands_seen:,} of its "
+        f"{report.strands:,} strands were seen, in {report.reads_used:,} of {report.reads:,} "
+        f"reads, with about {errors:.1%} errors. "
+    )
+    if failed.checks:
+        least = round(pool.strands * (1 - failed.checks / pool.words.free.code_bits))
+        text += f"Even with no errors it needs over {least:,} strands. "
+    if failed.length and failed.reach < failed.length - 4 and failed.rows_read > failed.reach - 12:
+        return text + (
+            f"Most reads end {failed.reach} bases into a strand: give both files of a paired run, "
+            "or sequence longer reads"
+        )
+    if report.reads_used > 15 * report.strands_seen > 0 and errors < 0.1:
+        return text + "The missing strands are rare in the sample: sequence more of the stored DNA"
+    return text + "More reads would help: give all the files of all runs at once"

@@ -1,0 +1,45 @@
+"""A simulated synthesis and sequencing run, with independent errors."""
+
+import numpy as np
+
+from streamcodec.kernels.tables import Bytes
+
+# Of all errors: substitutions, deletions and insertions, as Gimpel et al. mix them.
+MIX = (0.53, 0.45, 0.02)
+_BATCH = 20_000
+
+
+def sequence(
+    strands: list[str],
+    rng: np.random.Generator,
+    *,
+    depth: float,
+    errors: float = 0,
+    loss: float = 0,
+    even: bool = False,
+) -> list[str]:
+    """Reads in random order. Each strand is lost with the chance `loss`, and then read `depth` times.
+
+    That number is exact if `even`, and otherwise the mean of a Poisson distribution.
+    """
+    letters = np.frombuffer("".join(strands).encode(), np.uint8).reshape(len(strands), -1)
+    counts = np.full(len(strands), round(depth)) if even else rng.poisson(depth, len(strands))
+    counts[rng.random(len(strands)) < loss] = 0
+    sources = rng.permutation(np.repeat(np.arange(len(strands)), counts.astype(np.intp)))
+    batches = (sources[first : first + _BATCH] for first in range(0, len(sources), _BATCH))
+    return [read for batch in batches for read in damaged(letters[batch], errors, rng)]
+
+
+def damaged(letters: Bytes, errors: float, rng: np.random.Generator) -> list[str]:
+    """Each row of ASCII letters, with this chance of an error at every base."""
+    substituted, deleted, inserted = (errors * share for share in MIX)
+    alphabet = np.frombuffer(b"ACGT", np.uint8)
+    fate = rng.random(letters.shape, np.float32)
+    slots = np.zeros((*letters.shape, 2), np.uint8)  # what is inserted before a base, and the base
+    slots[..., 1] = np.where(fate < deleted, 0, letters)
+    wrong = fate >= 1 - substituted
+    steps = rng.integers(1, 4, np.count_nonzero(wrong))
+    slots[wrong, 1] = alphabet[(np.searchsorted(alphabet, letters[wrong]) + steps) % 4]
+    added = rng.random(letters.shape, np.float32) < inserted
+    slots[added, 0] = rng.choice(alphabet, np.count_nonzero(added))
+    return [row.tobytes().replace(b"\0", b"").decode() for row in slots]
