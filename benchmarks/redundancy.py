@@ -13,7 +13,8 @@ from streamcodec.code.buzaglo_siegel import BuzagloSiegelCode
 from streamcodec.code.grid import grid_of
 from streamcodec.code.transition import binary_counts
 from streamcodec.protect.options import resolve
-from streamcodec.study.plot import STYLES, new_figure
+from streamcodec.study.figures import new_figure
+from streamcodec.study.simulate_plot import STYLES
 
 M = 512
 WIDTHS = [1 << power for power in range(4, 17)]

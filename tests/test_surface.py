@@ -10,7 +10,18 @@ from streamcodec.cli import coding
 from streamcodec.stream.arguments import DecodeOptions, EncodeOptions
 
 ROOT = Path(__file__).parent.parent
-LAYERS = ["cli", "study", "stream", "formats", "protect", "code", "chain", "kernels"]
+LAYERS = [
+    "cli",
+    "study",
+    "pool",
+    "stream",
+    "formats",
+    "protect",
+    "soft",
+    "code",
+    "chain",
+    "kernels",
+]
 
 
 def signature(function):

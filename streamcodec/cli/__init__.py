@@ -22,6 +22,7 @@ _COMMANDS = {
     "verify": "inspect",
     "info": "inspect",
     "symbols": "inspect",
+    "pool": "pool",
     "stats": "stats",
     "presets": "chains",
     "design": "chains",

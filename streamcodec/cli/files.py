@@ -5,7 +5,7 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
@@ -71,6 +71,15 @@ def sink(
             copy_permissions(origin.fileno() if origin and like else path, file.fileno())
         if old:
             os.fsync(file.fileno())  # a full disk may show only now
+
+
+def refuse_inputs(output: str, inputs: Iterable[str]) -> None:
+    """Fail early if an input is missing, or if the output is one of them."""
+    old = _status(sys.stdout.fileno() if output == "-" and sys.stdout else output)
+    for path in inputs:
+        status = os.stat(sys.stdin.fileno() if path == "-" and sys.stdin else path)
+        if old and stat.S_ISREG(old.st_mode) and os.path.samestat(old, status):
+            raise Error(f"{output} is an input, which is never overwritten")
 
 
 def _status(file: str | int) -> os.stat_result | None:

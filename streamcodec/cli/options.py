@@ -78,3 +78,26 @@ quiet_option = click.option(
     callback=lambda context, _, times: context.meta.update(quiet=times > 0),
     help="Show errors and losses, but no progress or notes.",
 )
+plot_option = click.option("--plot", metavar="FILE", help="Also draw it, as a .png, .svg or .pdf.")
+length_option = click.option(
+    "--length", default=150, show_default=True, help="Bases in a strand, without primers."
+)
+pool_chain_option = click.option(
+    "--chain",
+    metavar="SPEC",
+    help="dna-run3 forbids runs above 3. Any chain over ACGT serves.  [default: dna-weak]",
+)
+
+
+def numbers_option(flag: str, default: str, help: str) -> Callable[[_F], _F]:
+    """An option for numbers with commas between them, which arrive as a list."""
+
+    def parse(context: click.Context, parameter: click.Parameter, text: str) -> list[float]:
+        try:
+            return [float(item) for item in text.split(",")]
+        except ValueError:
+            raise click.BadParameter(f"it takes numbers, as in {default}, not {text!r}") from None
+
+    return click.option(
+        flag, default=default, metavar="X,...", show_default=True, callback=parse, help=help
+    )

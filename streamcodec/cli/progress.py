@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from streamcodec.cli.messages import is_quiet
 
@@ -17,3 +17,20 @@ def progress(total: int | None, unit: str = "B") -> Iterator[Callable[[int], obj
 
     with tqdm(total=total, unit=unit, unit_scale=unit == "B", leave=False) as bar:
         yield bar.update
+
+
+@contextmanager
+def stages() -> Iterator[Callable[[str, int, int], None]]:
+    """Gives a function that is told a stage, its steps done and all its steps. Each gets a bar."""
+    with ExitStack() as stack:
+        bars: dict[str, Callable[[int], object]] = {}
+
+        def step(stage: str, done: int, total: int) -> None:
+            if stage not in bars:
+                stack.close()
+                bars.clear()
+                bars[stage] = stack.enter_context(progress(total, stage))
+                bars[stage](done - 1)
+            bars[stage](1)
+
+        yield step

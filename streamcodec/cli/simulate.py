@@ -15,7 +15,7 @@ from streamcodec.cli.options import code_options, force_option, json_option
 from streamcodec.cli.progress import progress
 from streamcodec.cli.table import columns
 from streamcodec.errors import UsageError
-from streamcodec.study import plot
+from streamcodec.study import figures, simulate_plot
 from streamcodec.study.channels import DEFAULT_ERROR_RATES
 from streamcodec.study.simulate import DEFAULT_TRIALS, Measurement
 from streamcodec.study.simulate import simulate as run
@@ -71,7 +71,7 @@ def simulate(
     options["bursts"] = _numbers(bursts, int, "--bursts", "whole numbers", "10,1000")
     with ExitStack() as stack:
         if path is not None:
-            kind, figure = plot.kind_of(path), plot.new_figure()
+            kind, figure = figures.kind_of(path), figures.new_figure()
             file = stack.enter_context(sink(path, force=force))
         with warnings.catch_warnings(record=True) as notes, progress(trials, "trial") as advance:
             warnings.simplefilter("always", UserWarning)
@@ -80,7 +80,7 @@ def simulate(
             say(str(note.message))
         click.echo(json.dumps(list(map(asdict, results)), indent=2) if as_json else _table(results))
         if path is not None:
-            plot.draw(figure, results, file, kind)
+            simulate_plot.draw(figure, results, file, kind)
 
 
 def _numbers(

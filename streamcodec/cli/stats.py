@@ -11,7 +11,7 @@ from streamcodec.cli.messages import say
 from streamcodec.cli.options import STREAM, code_options, force_option, input_argument, json_option
 from streamcodec.cli.table import columns
 from streamcodec.stream.arguments import EncodeOptions
-from streamcodec.study import plot, stats_plot
+from streamcodec.study import figures, stats_plot
 from streamcodec.study.stats import DEFAULT_WINDOW
 from streamcodec.study.stats import stats as measure
 
@@ -52,7 +52,7 @@ def stats(
     """
     with source(path) as (file, advance), ExitStack() as stack:
         if picture is not None:
-            kind, figure = plot.kind_of(picture), plot.new_figure()
+            kind, figure = figures.kind_of(picture), figures.new_figure()
             out = stack.enter_context(sink(picture, force, file))
         found = measure(file, options, order, window, advance)
         if picture is not None:

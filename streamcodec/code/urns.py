@@ -44,9 +44,7 @@ class Urns:
 def _pieces(composition: list[int]) -> list[tuple[int, ...]]:
     """A large urn is cut into nearly equal ones. Rounding adds at most 16 symbols to each."""
     count = -(-sum(composition) // (MAX_URN - 16))
-    return [
-        tuple(c * (i + 1) // count - c * i // count for c in composition) for i in range(count)
-    ]
+    return [tuple(c * (i + 1) // count - c * i // count for c in composition) for i in range(count)]
 
 
 def _capacity(pieces: list[tuple[int, ...]]) -> int:

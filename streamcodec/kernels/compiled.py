@@ -4,7 +4,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.kernels import _native
-from streamcodec.kernels.tables import Bch, Buffer, Bytes, Checks, Floats, Indices, Lattice, Markers, Matcher, Rates, Tracks, Words
+from streamcodec.kernels.tables import (
+    Bch,
+    Buffer,
+    Bytes,
+    Checks,
+    Floats,
+    Indices,
+    Lattice,
+    Markers,
+    Matcher,
+    Rates,
+    Tracks,
+    Words,
+)
 
 HAS_AVX2 = bool(_native.has_avx2)
 
@@ -70,10 +83,17 @@ class Compiled:
         _native.undraw(self._avx2, urns, urns.shape[1], words, messages, bits, valid)
 
     def propagate(
-        self, checks: Checks, syndrome: Bytes, likelihoods: Floats, rounds: int, odds: NDArray[np.float64]
+        self,
+        checks: Checks,
+        syndrome: Bytes,
+        likelihoods: Floats,
+        rounds: int,
+        odds: NDArray[np.float64],
     ) -> bool:
         width = likelihoods.shape[1].bit_length() - 1
-        return bool(_native.propagate(self._avx2, *checks, syndrome, likelihoods, width, rounds, odds))
+        return bool(
+            _native.propagate(self._avx2, *checks, syndrome, likelihoods, width, rounds, odds)
+        )
 
     def eliminate(self, matrix: Bytes, columns: int, pivots: Indices) -> int:
         return _native.eliminate(self._avx2, matrix, columns, pivots)

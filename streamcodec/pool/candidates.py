@@ -54,7 +54,10 @@ class MarkerIndex:
         return found.take(np.argsort(found.views.read, kind="stable"))
 
     def _within(self, heads: Bytes, which: Numbers, edits: int) -> tuple[Numbers, Numbers]:
-        out, found = np.empty((len(which), _MOST[edits]), np.uint32), np.zeros(len(which), np.uint32)
+        out, found = (
+            np.empty((len(which), _MOST[edits]), np.uint32),
+            np.zeros(len(which), np.uint32),
+        )
         if len(which):
             run.nearby(self._markers, heads[which], edits, out, found)
         markers = out[np.arange(out.shape[1]) < found[:, None]].astype(np.intp)

@@ -2,8 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -12,7 +10,7 @@ from streamcodec.chain.spec import Spec
 from streamcodec.errors import DataError, whole_number
 from streamcodec.pool import header, report, shape
 from streamcodec.pool.candidates import Candidates, MarkerIndex
-from streamcodec.pool.gather import batches_of, gather
+from streamcodec.pool.gather import Batch, batches_of, gather
 from streamcodec.pool.identify import Found, identify
 from streamcodec.pool.primers import Primers, PrimerSpec, parse
 from streamcodec.pool.reads import Reads, Views
@@ -20,8 +18,8 @@ from streamcodec.pool.report import Report
 from streamcodec.pool.section import Outcome, decode_section
 from streamcodec.pool.tracks import Bundle
 from streamcodec.pool.tube import OtherPools
+from streamcodec.pool.workers import Map, workers
 
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 Progress = Callable[[str, int, int], object]  # a stage, its steps done, and all its steps
 _CHUNK = 8192  # reads that are searched at once
 
@@ -45,7 +43,7 @@ def decode_pool(
     True
     """
     decoder = PoolDecoder(chain, primers, threads)
-    return decoder.decode(gather(batches_of(reads)))[0]
+    return decoder.decode(batches_of(reads))[0]
 
 
 class PoolDecoder:
@@ -56,11 +54,14 @@ class PoolDecoder:
         self._primers = parse(primers)
         self._threads = whole_number("threads", threads, 0, 1024) or os.cpu_count() or 1
 
-    def decode(self, reads: Reads, progress: Progress = lambda *_: None) -> tuple[bytes, Report]:
-        found = identify(reads, self._chains, self._primers) if len(reads) else None
-        if found is None:
-            raise DataError(report.no_pool(len(reads), self._primers, len(self._chains) == 1))
-        with _workers(self._threads) as each:
+    def decode(
+        self, batches: Iterable[Batch], progress: Progress = lambda *_: None
+    ) -> tuple[bytes, Report]:
+        with workers(self._threads) as each:
+            reads = gather(batches, each)
+            found = identify(reads, self._chains, self._primers) if len(reads) else None
+            if found is None:
+                raise DataError(report.no_pool(len(reads), self._primers, len(self._chains) == 1))
             outcomes = _Job(reads, found, self._primers, each, progress).run()
         summary = report.summary(found.shape, len(reads), outcomes)
         payloads = [outcome.payload for outcome in outcomes if outcome.payload is not None]
@@ -70,18 +71,6 @@ class PoolDecoder:
         if data is None:
             raise DataError(report.BAD_CHECKSUM)
         return data, summary
-
-
-@contextmanager
-def _workers(threads: int) -> Iterator[Map]:
-    if threads == 1:
-        yield map
-        return
-    executor = ThreadPoolExecutor(threads)
-    try:
-        yield executor.map
-    finally:
-        executor.shutdown(wait=False, cancel_futures=True)
 
 
 class _Job:
@@ -105,7 +94,7 @@ class _Job:
             done = [outcome for outcome in done if outcome.payload is not None]
             for outcome in self._decode_from(len(done), thorough):
                 done.append(outcome)
-                self._progress("sections", len(done), self._pool.sections)
+                self._progress("section", len(done), self._pool.sections)
                 if outcome.payload is None:
                     break
             else:
@@ -136,5 +125,5 @@ class _Job:
         firsts, parts = range(0, len(self._reads), _CHUNK), []
         for part in self._each(search, firsts):
             parts.append(part)
-            self._progress("markers", len(parts), len(firsts))
+            self._progress("batch", len(parts), len(firsts))
         return Candidates.joined(parts)

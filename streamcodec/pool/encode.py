@@ -35,14 +35,20 @@ def encode_pool(
         raise UsageError(f"data must be bytes, not {type(data).__name__}") from None
     pair = parse(primers)
     chosen = layout.choose(len(data), length, rate, shape.dna_chain(chain))
-    strands = spell(bodies(data, chosen), pair)
-    if (got := 8 * len(data) / (len(strands) * chosen.length)) < rate * (1 - 1e-9):
-        warnings.warn(
-            f"{len(data):,} bytes are too few for a rate of {rate:g}: "
-            f"the pool has {len(strands):,} strands and a rate of {got:.3g}",
-            stacklevel=2,
-        )
-    return strands
+    if message := shortfall(len(data), rate, chosen):
+        warnings.warn(message, stacklevel=2)
+    return spell(bodies(data, chosen), pair)
+
+
+def shortfall(size: int, rate: float, chosen: layout.Layout) -> str | None:
+    """What to say if a small file gets a lower rate than was asked for."""
+    strands = chosen.shape.strands
+    if (got := 8 * size / (strands * chosen.length)) >= float(rate) * (1 - 1e-9):
+        return None
+    return (
+        f"{size:,} bytes are too few for a rate of {float(rate):g}: "
+        f"the pool has {strands:,} strands, and a rate of {got:.3g}"
+    )
 
 
 def bodies(data: bytes, chosen: layout.Layout) -> Bytes:

@@ -81,7 +81,7 @@ def guess_flanks(reads: Reads, numbers: Numbers) -> list[str]:
     seeds = _windows(rows, _SEED)
     frequency = np.bincount(seeds.ravel(), minlength=4**_SEED + 1)[:-1]
     common = np.append(frequency >= max(16, len(numbers) // 100), False)
-    row, place = np.nonzero(common[seeds[:, : -_AFTER]])
+    row, place = np.nonzero(common[seeds[:, :-_AFTER]])
     # Counting each continuation once keeps one strand with very many reads from standing out.
     following = seeds[row, place + _AFTER]
     known = following < 4**_AFTER

@@ -1,8 +1,8 @@
-"""From whatever a caller has, to Reads."""
+"""From whatever a caller has, to Reads in which mates are joined."""
 
 import os
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,78 +11,77 @@ from streamcodec.errors import UsageError
 from streamcodec.kernels.tables import Bytes
 from streamcodec.pool import mates
 from streamcodec.pool.reads import Numbers, Reads, codes_of
+from streamcodec.pool.workers import Map
 
 BATCH = 8192
 
 
 class Batch(NamedTuple):
-    """Reads, with a quality for every base or for none."""
+    """Some reads. Two with the same name are mates, and those with no name have none."""
 
-    letters: list[bytes]
-    qualities: list[bytes] | None = None
-
-    def coded(self) -> tuple[list[Bytes], list[Numbers]]:
-        qualities = b"".join(self.qualities) if self.qualities else None
-        lengths = np.fromiter(map(len, self.letters), np.intp, len(self.letters))
-        return [codes_of(b"".join(self.letters), qualities)], [lengths]
+    letters: Sequence[str]
+    qualities: Sequence[str] = ()
+    names: Sequence[object] = ()
 
 
-class Pairs(NamedTuple):
-    """Two batches of one size, whose reads are mates."""
-
-    first: Batch
-    second: Batch
-
-    def coded(self) -> tuple[list[Bytes], list[Numbers]]:
-        first, second = self.first.coded(), self.second.coded()
-        if max(first[1][0].max(), second[1][0].max()) > mates.MOST_MATE:
-            return first[0] + second[0], first[1] + second[1]
-        return mates.join(Reads.of(*first), Reads.of(*second))
-
-
-def gather(batches: Iterable[Batch | Pairs]) -> Reads:
+def gather(batches: Iterable[Batch], each: Map = map) -> Reads:
     codes: list[Bytes] = []
     lengths: list[Numbers] = []
+    names = [np.zeros(0, np.int64)]
     for batch in batches:
-        more_codes, more_lengths = batch.coded()
-        codes += more_codes
-        lengths += more_lengths
-    return Reads.of(codes, lengths)
+        lengths.append(np.fromiter(map(len, batch.letters), np.intp))
+        codes.append(codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch))))
+        hashes = [hash(name) if name else 0 for name in batch.names]
+        names.append(
+            np.array(hashes, np.int64) if hashes else np.zeros(len(batch.letters), np.int64)
+        )
+    return mates.joined(Reads.of(codes, lengths), np.concatenate(names), each)
 
 
-def batches_of(reads: Iterable[Any]) -> Iterator[Batch | Pairs]:
+def _ascii(texts: Iterable[str]) -> bytes:
+    return "".join(texts).encode("ascii", "replace")
+
+
+def _fitting_qualities(batch: Batch) -> Iterable[str]:
+    """A read whose qualities are missing, or do not fit it, gets ones that state no errors."""
+    if not any(batch.qualities):
+        return ()
+    pairs = zip(batch.letters, batch.qualities, strict=True)
+    return [given if len(given) == len(read) else "~" * len(read) for read, given in pairs]
+
+
+def batches_of(reads: Iterable[Any]) -> Iterator[Batch]:
     """The reads that `decode_pool` takes, in batches."""
     if isinstance(reads, str | bytes | os.PathLike) or not isinstance(reads, Iterable):
         raise UsageError(
             f"reads must be many sequences, such as a list of str, not one {type(reads).__name__} "
             "(`streamcodec pool decode` takes files)"
         )
-    rest = iter(reads)
+    rest, pair_numbers = iter(reads), count(1)
     while some := list(islice(rest, BATCH)):
         if set(map(type, some)) == {str}:
-            yield Batch([read.strip().encode("ascii", "replace") for read in some])
+            yield Batch(list(map(str.strip, some)))
             continue
-        pairs = [read for read in some if isinstance(read, tuple | list) and len(read) == 2]
-        if pairs:
-            yield Pairs(*map(_batch, zip(*pairs, strict=True)))
-        if len(pairs) < len(some):
-            yield _batch(r for r in some if not (isinstance(r, tuple | list) and len(r) == 2))
+        records: list[tuple[str, str, object]] = []
+        for read in some:
+            if isinstance(read, tuple | list) and len(read) == 2:
+                name = next(pair_numbers)
+                records += (_record(mate, name) for mate in read)
+            else:
+                records.append(_record(read, mates.shared_name(str(getattr(read, "name", "")))))
+        yield Batch(*zip(*records, strict=True))
 
 
-def _batch(reads: Iterable[Any]) -> Batch:
-    letters, qualities = [], []
-    for read in reads:
-        letters.append(_ascii(getattr(read, "sequence", read)))
-        qualities.append(_ascii(getattr(read, "qualities", None) or ""))
-    fit = all(len(q) == len(read) for q, read in zip(qualities, letters, strict=True))
-    return Batch(letters, qualities if fit else None)
+def _record(read: Any, name: object) -> tuple[str, str, object]:
+    qualities = getattr(read, "qualities", None) or ""
+    return _text(getattr(read, "sequence", read)), _text(qualities), name
 
 
-def _ascii(text: object) -> bytes:
-    if isinstance(text, str):
-        return text.strip().encode("ascii", "replace")
+def _text(text: object) -> str:
     if isinstance(text, bytes | bytearray):
-        return bytes(text).strip()
-    raise UsageError(
-        f"a read must be a str, a record with a .sequence, or a pair of those, not {text!r:.60}"
-    )
+        text = text.decode("latin-1")
+    if not isinstance(text, str):
+        raise UsageError(
+            f"a read must be a str, a record with a .sequence, or a pair of those, not {text!r:.60}"
+        )
+    return text.strip()

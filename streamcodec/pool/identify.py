@@ -57,7 +57,9 @@ def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> 
     return None
 
 
-def _entries_to_try(reads: Reads, sample: Numbers, primers: Primers | None) -> Iterator[list[Entry]]:
+def _entries_to_try(
+    reads: Reads, sample: Numbers, primers: Primers | None
+) -> Iterator[list[Entry]]:
     if primers is None:
         yield _ENDS + [Entry(flank) for flank in guess_flanks(reads, sample)]
         yield _NEAR_ENDS  # for primers that are too short to be guessed

@@ -83,8 +83,10 @@ def _fit(size: int, length: int, chain: Chain, strands: int) -> Layout | None:
 
 
 def _too_high(size: int, length: int, rate: float, chain: Chain) -> str:
-    start = f"a rate of {rate:g} cannot be had with this file, chain and length"
+    start = f"a rate of {float(rate):g} cannot be had with this file, chain and length"
     for hundredths in range(int(100 * min(rate, 2)), int(100 * LEAST_RATE) - 1, -1):
         if _at_rate(size, length, Fraction(hundredths, 100), chain):
-            return f"{start}: the highest is {hundredths / 100:g}, which leaves almost no correction"
+            return (
+                f"{start}: the highest is {hundredths / 100:g}, which leaves almost no correction"
+            )
     return f"{start}, nor can any other: use longer strands or a weaker chain"

@@ -60,7 +60,9 @@ class Calibration:
 
     def likelihoods(self, evidence: Floats) -> Floats:
         """[strand, base], from log-likelihoods of the same shape."""
-        best = np.maximum(np.maximum(evidence[:, 0], evidence[:, 1]), np.maximum(evidence[:, 2], evidence[:, 3]))
+        best = np.maximum(
+            np.maximum(evidence[:, 0], evidence[:, 1]), np.maximum(evidence[:, 2], evidence[:, 3])
+        )
         behind = best[:, None] - evidence
         self._bins = np.minimum(4 * np.sqrt(behind), self._BINS - 1).astype(np.intp)
         self._claimed = np.exp(-np.minimum(behind, 30)) + np.float32(self._FLOOR)

@@ -8,17 +8,46 @@ from numpy.typing import NDArray
 
 from streamcodec.kernels.tables import UNKNOWN, Bytes
 from streamcodec.pool.reads import Numbers, Reads, Views
+from streamcodec.pool.workers import Map
 
-MOST_MATE = 600  # longer reads are no mates, whatever their names say
+_MOST_MATE = 600  # longer reads are no mates, whatever their names say
 _COMPARED = 32  # bases at the end of the first read
 _MATCH, _MISMATCH = 1.3, -2.7  # log-likelihood ratios, for 5% errors
 _SURE_OVERLAP = 30
+_BATCH = 8192
 
 
-def join(first: Reads, second: Reads) -> tuple[list[Bytes], list[Numbers]]:
+def shared_name(title: str) -> str:
+    """The part of a read's title that its mate's has too."""
+    name = title.partition(" ")[0].partition("\t")[0]
+    return name[:-2] if name.endswith(("/1", "/2")) else name
+
+
+def joined(reads: Reads, names: NDArray[np.int64], each: Map) -> Reads:
+    """These reads, with any two joined that have the same number in `names`, unless that is 0."""
+    named = np.flatnonzero((names != 0) & (reads.lengths <= _MOST_MATE))
+    named = named[np.argsort(names[named], kind="stable")]
+    place = np.arange(len(named)) - np.searchsorted(names[named], names[named])
+    second = np.flatnonzero(place % 2)
+    second = second[np.argsort(named[second])]
+    firsts, seconds = named[second - 1], named[second]
+    if not len(firsts):
+        return reads
+
+    def join(start: int) -> list[tuple[Bytes, Numbers]]:
+        return _join(*(reads.only(mate[start : start + _BATCH]) for mate in (firsts, seconds)))
+
+    is_single = np.ones(len(reads), np.bool_)
+    is_single[firsts] = is_single[seconds] = False
+    parts = [reads.picked(is_single)]
+    parts += (part for pair in each(join, range(0, len(firsts), _BATCH)) for part in pair)
+    return Reads.of([codes for codes, _ in parts], [lengths for _, lengths in parts])
+
+
+def _join(first: Reads, second: Reads) -> list[tuple[Bytes, Numbers]]:
     """Codes and lengths: each first read with what its mate adds, and the mates that did not fit."""
     numbers = np.arange(len(first))
-    width = int(max(first.lengths.max(), second.lengths.max(), 1))
+    width = int(max(first.lengths.max(), second.lengths.max(), _COMPARED))
     molecule = _molecule_lengths(first, second, width)
     own = first.cut(Views.whole(numbers, False), 2 * width)
     # Turned round, a mate ends where its molecule does.
@@ -27,19 +56,19 @@ def join(first: Reads, second: Reads) -> tuple[list[Bytes], list[Numbers]]:
     both = (own < UNKNOWN) & (other < UNKNOWN)
     differ = both & ((own ^ other) & 3 != 0)
     agree = differ.sum(axis=1) <= both.sum(axis=1) // 20
-    joined = np.where(own < UNKNOWN, own, other)
+    whole = np.where(own < UNKNOWN, own, other)
     # Where two mates differ, a much better quality wins. Otherwise neither can be trusted.
     clearer = np.abs((own >> 2).astype(np.int8) - (other >> 2).astype(np.int8)) >= 6
-    settled = np.where(both, np.minimum(own, other), joined)
-    joined[agree] = np.where(differ & ~clearer, UNKNOWN, settled)[agree]
+    settled = np.where(both, np.minimum(own, other), whole)
+    whole[agree] = np.where(differ & ~clearer, UNKNOWN, settled)[agree]
     lengths = np.maximum(molecule, first.lengths)
     apart = numbers[~agree | (both.sum(axis=1) < _SURE_OVERLAP)]
     alone = second.cut(Views.whole(apart, False), width)
     places = np.arange(2 * width)
-    return (
-        [joined[places < lengths[:, None]], alone[places[:width] < second.lengths[apart, None]]],
-        [lengths, second.lengths[apart]],
-    )
+    return [
+        (whole[places < lengths[:, None]], lengths),
+        (alone[places[:width] < second.lengths[apart, None]], second.lengths[apart]),
+    ]
 
 
 def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:

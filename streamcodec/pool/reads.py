@@ -75,6 +75,15 @@ class Reads:
     def __len__(self) -> int:
         return len(self.lengths)
 
+    def only(self, numbers: Numbers) -> "Reads":
+        """Some of the reads, which stay where they are in `codes`."""
+        return Reads(self.codes, self.lengths[numbers], self.ends[numbers])
+
+    def picked(self, wanted: NDArray[np.bool_]) -> tuple[Bytes, Numbers]:
+        """The codes and the lengths of the wanted reads, as `of` takes them."""
+        codes = self.codes[2 * MOST_WIDTH : -2 * MOST_WIDTH]
+        return codes[np.repeat(wanted, self.lengths)], self.lengths[wanted]
+
     def cut(self, views: Views, width: int, before: int = 0) -> Bytes:
         """A row of `width` codes for each view, from `before` its start. N fills any gap."""
         ends, lengths = self.ends[views.read], self.lengths[views.read]

@@ -48,7 +48,9 @@ def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
         return "there are no reads"
     causes = [
         "the primers are not this pool's" if primers else "they are of other DNA",
-        "the chain is not this pool's" if has_chain else "the pool has a chain of its own (--chain)",
+        "the chain is not this pool's"
+        if has_chain
+        else "the pool has a chain of its own (--chain)",
     ]
     return (
         f"no pool was found in {reads:,} reads. Either {', or '.join(causes)}, or the reads are "

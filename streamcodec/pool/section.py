@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcodec.kernels.tables import CENTRE, UNKNOWN, Bytes, Floats, Rates, Words as Vertices
+from streamcodec.kernels.tables import CENTRE, UNKNOWN, Bytes, Floats, Rates
+from streamcodec.kernels.tables import Words as Vertices
 from streamcodec.pool import header, layout, learning, shape
 from streamcodec.pool.shape import Shape
 from streamcodec.pool.tracks import Bundle
@@ -73,7 +74,9 @@ class _Follower:
         self._rows.append(row)
         self._calibration.learn(row)
         chances = self._likelihoods * self._prior
-        of_truth = chances.take(4 * np.arange(len(word)) + word) / (chances @ np.ones(4, np.float32))
+        of_truth = chances.take(4 * np.arange(len(word)) + word) / (
+            chances @ np.ones(4, np.float32)
+        )
         self._needed.append(-float(np.log2(of_truth).sum()))
         self._bundle.advance(row, self._rates)
         self._bundle = self._bundle.living()

@@ -10,7 +10,8 @@ from streamcodec.chain import Chain, spec
 from streamcodec.chain.scaling import scale
 from streamcodec.code.shuffle import permutation
 from streamcodec.errors import ChainError
-from streamcodec.kernels.tables import Bytes, Words as Vertices
+from streamcodec.kernels.tables import Bytes
+from streamcodec.kernels.tables import Words as Vertices
 from streamcodec.soft.words import Order, Words
 
 BASES = "ACGT"
@@ -19,8 +20,7 @@ LEAST_STRANDS, MOST_STRANDS = 128, 1 << 23
 WIDTH_LIMIT = 4096  # a section has fewer strands than this
 MOST_MARKER_ROWS = 32
 _SIGNIFICANT_BITS = 8
-import os
-_SPARE_MARKER_BITS = int(os.environ.get("SPARE",8))
+_SPARE_MARKER_BITS = 9
 
 
 def dna_chain(given: spec.Spec | None) -> Chain:

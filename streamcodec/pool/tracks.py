@@ -14,11 +14,10 @@ from streamcodec.pool.candidates import Candidates
 from streamcodec.pool.layout import MOST_LENGTH
 from streamcodec.pool.reads import Numbers, Reads
 
-import os
-_STAYS = 1 - float(os.environ.get("LEAK",1e-4))
-_DEAD = 1e-4
-_COPY = float(os.environ.get("COPY",0.3))
-_PRIOR = float(os.environ.get("PRIOR",3))
+_STAYS = 1 - 1e-4  # the chance that a read does not turn to nonsense at a base
+_DEAD = 1e-4  # a track with a smaller share is dropped
+_COPY = 0.3  # what the logarithm of a read's copies adds to its weight
+_PRIOR = 3  # a candidate's first share, over that of a strand picked at random
 _MOST_READS = 100  # for one strand: more tell nothing new
 # Where a body starts, from two bases before the end of its flank to two after.
 _AFTER_FLANK = (0.02, 0.08, 0.8, 0.08, 0.02)
@@ -46,7 +45,11 @@ class Bundle:
         longest = (reads.lengths[views.read] - views.start).max(initial=0)
         rows = reads.cut(views, min(longest, MOST_LENGTH + 40) + 2 * BAND + 2, before=CENTRE)
         copies = _copies(rows)[row_of]
-        found, row_of, copies = found.take(keep := np.flatnonzero(copies)), row_of[keep], copies[keep]
+        found, row_of, copies = (
+            found.take(keep := np.flatnonzero(copies)),
+            row_of[keep],
+            copies[keep],
+        )
         count = len(row_of)
         band = np.zeros((BAND, count), np.float32)
         band[CENTRE - 2 : CENTRE + 3] = np.array(_AFTER_FLANK)[:, None]
@@ -85,7 +88,9 @@ class Bundle:
     def living(self) -> "Bundle":
         """Without the tracks that are surely false, if they are enough to be worth dropping."""
         alive = self.share > _DEAD
-        return self.take(np.flatnonzero(alive)) if np.count_nonzero(alive) < 0.9 * len(self) else self
+        return (
+            self.take(np.flatnonzero(alive)) if np.count_nonzero(alive) < 0.9 * len(self) else self
+        )
 
     def advance(self, row: Bytes, rates: Rates) -> None:
         if len(self):

@@ -35,7 +35,9 @@ class OtherPools:
         if self._tail_end is None:
             return views
         _, edits = find(self._reads, views, self._tail)
-        is_cut = self._reads.lengths[views.read] - views.start < self._tail_end - len(self._tail) // 3
+        is_cut = (
+            self._reads.lengths[views.read] - views.start < self._tail_end - len(self._tail) // 3
+        )
         return views.take((edits <= most_edits(self._tail) + 1) | is_cut)
 
     def check(self, length: int | None) -> None:

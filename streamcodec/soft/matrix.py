@@ -9,8 +9,7 @@ import numpy as np
 from streamcodec.code.shuffle import permutation
 from streamcodec.kernels.tables import Bytes, Checks
 
-import os
-LIGHT, HEAVY, HEAVY_EVERY = map(int,os.environ.get("PROF","3,9,5").split(","))
+LIGHT, HEAVY, HEAVY_EVERY = 3, 9, 5
 ROOT_WEIGHT = 5
 _HAND = 32
 

@@ -1,7 +1,6 @@
 """Root rows, and under them payload rows, each of which starts with the syndrome of the next."""
 
 from bisect import bisect_left
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol

@@ -65,7 +65,9 @@ def _likely_solutions(
         yield bits
 
 
-def _reduced(checks: Checks, wanted: Bytes, order: NDArray[np.intp]) -> tuple[Bytes, NDArray[np.intp]]:
+def _reduced(
+    checks: Checks, wanted: Bytes, order: NDArray[np.intp]
+) -> tuple[Bytes, NDArray[np.intp]]:
     """The matrix in this order of columns, with `wanted` beside it, in echelon form; its pivots."""
     rows, columns = len(wanted), len(order)
     dense = np.zeros((rows, columns // 64 * 64 + 64), np.uint8)

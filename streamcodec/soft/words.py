@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from streamcodec.chain.scaling import Scaled
 from streamcodec.code.urns import Urns
-from streamcodec.kernels.tables import Bytes, Floats, Words as Vertices
+from streamcodec.kernels.tables import Bytes, Floats
+from streamcodec.kernels.tables import Words as Vertices
 
 Order = NDArray[np.intp]
 

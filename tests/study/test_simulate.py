@@ -148,7 +148,7 @@ def test_bad_options(options, message):
 
 def test_importing_loads_neither_scipy_nor_matplotlib():
     program = (
-        "import sys, streamcodec.study.simulate, streamcodec.study.plot\n"
+        "import sys, streamcodec.study.simulate, streamcodec.study.simulate_plot\n"
         "assert not {'scipy', 'matplotlib'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -5,30 +5,38 @@ tables.py describes the arguments. Twins that work in floating point agree up to
 """
 
 from streamcodec.kernels.twins.approximate import locate, nearby
-from streamcodec.kernels.twins.ldpc import eliminate, propagate
-from streamcodec.kernels.twins.tracks import advance, share_out, vote
-from streamcodec.kernels.twins.urns import draw, undraw
 from streamcodec.kernels.twins.bch import correct, syndromes
 from streamcodec.kernels.twins.bytes import add_product, count, fill, whiten
 from streamcodec.kernels.twins.lattice import gather, mend, place
+from streamcodec.kernels.twins.ldpc import eliminate, propagate
 from streamcodec.kernels.twins.matcher import rank, unrank
 from streamcodec.kernels.twins.reroute import reroute
+from streamcodec.kernels.twins.tracks import advance, share_out, vote
 from streamcodec.kernels.twins.transpose import stitch, unstitch
+from streamcodec.kernels.twins.urns import draw, undraw
 
 __all__ = [
     "add_product",
+    "advance",
     "correct",
     "count",
+    "draw",
+    "eliminate",
     "fill",
     "gather",
+    "locate",
     "mend",
+    "nearby",
     "place",
+    "propagate",
     "rank",
     "reroute",
+    "share_out",
     "stitch",
     "syndromes",
+    "undraw",
     "unrank",
     "unstitch",
+    "vote",
     "whiten",
-"locate","nearby","eliminate","propagate","advance","share_out","vote","draw","undraw",
 ]

@@ -1,10 +1,8 @@
 """A simulation's losses as a picture."""
 
-import os
 from collections.abc import Sequence
 from typing import IO, TYPE_CHECKING, Any
 
-from streamcodec.errors import UsageError
 from streamcodec.study.simulate import Measurement
 
 if TYPE_CHECKING:
@@ -16,24 +14,6 @@ STYLES: dict[str, dict[str, Any]] = {
     "fixed-order": {"color": "#0072b2", "marker": "o", "markersize": 4.5},
     "corrected": {"color": "#009e73", "marker": "D", "markersize": 4.5},
 }
-
-
-def kind_of(path: str) -> str:
-    kind = os.path.splitext(path)[1][1:].lower()
-    if kind not in ("png", "svg", "pdf"):
-        raise UsageError(f"--plot needs a name that ends in .png, .svg or .pdf, not {path!r}")
-    return kind
-
-
-def new_figure() -> "Figure":
-    """A blank figure, which needs no display."""
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise UsageError(
-            "a plot needs matplotlib, from the plot extra: pip install 'streamcodec[plot]'"
-        ) from None
-    return Figure(figsize=(9, 4), dpi=100, layout="constrained")
 
 
 def draw(figure: "Figure", results: Sequence[Measurement], file: IO[bytes], kind: str) -> None:

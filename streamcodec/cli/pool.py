@@ -1,0 +1,165 @@
+"""The pool commands that write strands and read them back."""
+
+import json
+from collections.abc import Iterator, Sequence
+
+import click
+import numpy as np
+
+from streamcodec.cli.files import refuse_inputs, sink, source
+from streamcodec.cli.messages import is_quiet, note
+from streamcodec.cli.options import (
+    code_options,
+    force_option,
+    json_option,
+    length_option,
+    output_option,
+    pool_chain_option,
+    quiet_option,
+)
+from streamcodec.cli.pool_simulate import simulate
+from streamcodec.cli.progress import stages
+from streamcodec.cli.table import columns
+from streamcodec.errors import UsageError
+from streamcodec.kernels.tables import Bytes
+from streamcodec.pool import layout, primers, shape, sheet
+from streamcodec.pool.decode import PoolDecoder
+from streamcodec.pool.encode import bodies, shortfall, spell
+from streamcodec.pool.gather import Batch
+from streamcodec.pool.readfile import read_batches
+from streamcodec.pool.report import Report
+
+
+@click.group()
+def pool() -> None:
+    """Store a file in a pool of DNA strands, and get it back from raw reads."""
+
+
+pool.add_command(simulate)
+
+
+@pool.command()
+@click.argument("path", metavar="FILE")
+@length_option
+@click.option(
+    "--rate", default=1.0, show_default=True, help="The file's bits for each base. Less is safer."
+)
+@pool_chain_option
+@click.option(
+    "--primers", "pair", metavar="FWD,REV", help="Both 5' to 3', to go around each strand."
+)
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    help="FASTA, or a sheet if it ends in .csv.  [default: FILE.pool.fasta]",
+)
+@force_option
+@quiet_option
+def encode(
+    path: str,
+    length: int,
+    rate: float,
+    chain: str | None,
+    pair: str | None,
+    output: str | None,
+    force: bool,
+) -> None:
+    """Turn a file into strands that can be ordered."""
+    flanks, resolved = primers.parse(pair), shape.dna_chain(chain)
+    if output is None:
+        output = "-" if path == "-" else f"{path}.pool.fasta"
+    with source(path) as (file, _), sink(output, force, file, chain) as out:
+        data = file.read(layout.MOST_BYTES + 1)
+        chosen = layout.choose(len(data), length, rate, resolved)
+        strands = bodies(data, chosen)
+        lines = sheet.lines(spell(strands, flanks), output.lower().endswith(".csv"))
+        out.writelines(line.encode() for line in lines)
+    if not is_quiet():
+        click.echo(_design(len(data), chosen, strands, flanks), err=output == "-")
+    if message := shortfall(len(data), rate, chosen):
+        note(message)
+
+
+def _design(
+    size: int, chosen: layout.Layout, strands: Bytes, flanks: primers.Primers | None
+) -> str:
+    longest, gc = sheet.runs_and_gc(strands)
+    low, high = np.percentile(gc, [2.5, 97.5])
+    whole = f", or {chosen.length + sum(map(len, flanks))} with primers" if flanks else ""
+    loss, errors = sheet.bearable_loss(chosen), sheet.bearable_errors(chosen)
+    return columns(
+        [
+            ("strands", f"{len(strands):,} of {chosen.length} bases{whole}"),
+            ("rate", f"{8 * size / strands.size:.3f} bits a base"),
+            ("longest run", f"{longest}"),
+            (
+                "GC",
+                f"{gc.min():.0%} to {gc.max():.0%}, and {low:.0%} to {high:.0%} in 95% of strands",
+            ),
+            (
+                "stands about",
+                f"{loss:.0%} of strands lost, or {errors:.1%} errors in one read of each",
+            ),
+        ]
+    )
+
+
+@pool.command()
+@click.argument("paths", metavar="READS...", nargs=-1, required=True)
+@click.option("--primers", "pair", metavar="FWD,REV", help="Pick one pool out of a mixed tube.")
+@click.option("--chain", metavar="SPEC", help="Only for a pool whose chain is no preset.")
+@code_options("threads")
+@json_option
+@output_option
+@force_option
+@quiet_option
+def decode(
+    paths: Sequence[str],
+    pair: str | None,
+    chain: str | None,
+    threads: int,
+    as_json: bool,
+    output: str | None,
+    force: bool,
+) -> None:
+    """Get a file back from reads of its pool: exactly, or not at all.
+
+    Give every file of the run as it is: FASTQ, FASTA, BAM or one read to a line, compressed or not,
+    paired or not, with its primers and adapters.
+    """
+    if output is None:
+        raise UsageError("name the file to write with -o, or use -o - for standard output")
+    decoder = PoolDecoder(chain, pair, threads)
+    refuse_inputs(output, paths)
+    with sink(output, force, chain=chain) as out, stages() as progress:
+        data, report = decoder.decode(_batches(paths), progress)
+        out.write(data)
+    if as_json:
+        click.echo(
+            json.dumps({"bytes": len(data), **report._asdict()}, indent=2), err=output == "-"
+        )
+    elif not is_quiet():
+        click.echo(_measured(len(data), report), err=output == "-")
+
+
+def _batches(paths: Sequence[str]) -> Iterator[Batch]:
+    for path in paths:
+        with source(path) as (file, advance):
+            yield from read_batches(file, path, advance)
+
+
+def _measured(size: int, report: Report) -> str:
+    errors = (
+        f"{report.substituted:.2%} substituted, {report.deleted:.2%} deleted, "
+        f"{report.inserted:.2%} inserted"
+    )
+    return columns(
+        [
+            ("file", f"{size:,} bytes, and its checksum is right"),
+            ("reads used", f"{report.reads_used:,} of {report.reads:,}"),
+            ("strands seen", f"{report.strands_seen:,} of {report.strands:,}"),
+            ("errors", errors),
+            ("margin", f"{report.margin:.0%} of the correction was left"),
+        ]
+    )

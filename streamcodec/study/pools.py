@@ -1,0 +1,79 @@
+"""What rate and how many reads a pool needs, found by trying."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcodec.chain import Chain
+from streamcodec.errors import DataError, UsageError, whole_number
+from streamcodec.pool import encode, layout
+from streamcodec.pool.decode import decode_pool
+from streamcodec.study.sequencer import sequence
+from streamcodec.study.trials import run_trials
+
+MOST_DEPTH = 200
+
+
+class Point(NamedTuple):
+    rate: float
+    reads: float  # for each strand, on average
+    strands: int
+    decoded: int
+    trials: int
+
+
+@dataclass(frozen=True)
+class Experiment:
+    chain: Chain
+    size: int
+    length: int
+    errors: float
+    loss: float
+    seed: int
+
+    def __post_init__(self) -> None:
+        whole_number("size", self.size, 0)
+        whole_number("seed", self.seed, 0)
+        for name, share in (("errors", self.errors), ("loss", self.loss)):
+            if not 0 <= share < 1:
+                raise UsageError(f"{name} must be from 0 to below 1, as in 0.05, not {share:g}")
+
+    def run(
+        self,
+        rates: Sequence[float],
+        depths: Sequence[float],
+        trials: int,
+        executor: Executor | None = None,
+        progress: Callable[[int], object] | None = None,
+    ) -> list[Point]:
+        """A point for every rate and depth."""
+        whole_number("trials", trials, 1)
+        for depth in depths:
+            if not 0 < depth <= MOST_DEPTH:
+                raise UsageError(f"reads must be above 0 and at most {MOST_DEPTH}, not {depth:g}")
+        strands = {rate: self._layout(rate).shape.strands for rate in rates}
+        points = []
+        for rate in rates:
+            for depth in depths:
+                decoded = run_trials(
+                    partial(self._decodes, rate, depth), trials, executor, progress
+                )
+                points.append(Point(rate, depth, strands[rate], sum(decoded), trials))
+        return points
+
+    def _layout(self, rate: float) -> layout.Layout:
+        return layout.choose(self.size, self.length, rate, self.chain)
+
+    def _decodes(self, rate: float, depth: float, trial: int) -> bool:
+        rng = np.random.default_rng([self.seed, trial])
+        data = rng.bytes(self.size)
+        strands = encode.spell(encode.bodies(data, self._layout(rate)), None)
+        reads = sequence(strands, rng, depth=depth, errors=self.errors, loss=self.loss)
+        try:
+            return decode_pool(reads, chain=self.chain) == data
+        except DataError:
+            return False
