@@ -1,0 +1,10 @@
+"""A second decoder for clean, complete pools, written from the specification alone.
+
+The modules here follow docs/pool-format.md, and those of `soft_rows` follow docs/soft-rows.md.
+They share no code with the package, so a test that passes shows that the two pages suffice.
+"""
+
+from .pool import decode
+from .soft_rows import InvalidError
+
+__all__ = ["InvalidError", "decode"]

@@ -1,0 +1,58 @@
+"""Matrices."""
+
+from itertools import count, islice
+
+import numpy as np
+
+from .conventions import ceil_div, shuffle
+
+
+class Matrix:
+    """A matrix of `checks` checks, on bits that have these weights."""
+
+    def __init__(self, checks, weights):
+        self.checks = checks
+        self._bit, self._check = np.array(list(_deal(checks, weights))).T
+
+    def syndrome(self, bits):
+        return np.bincount(self._check[bits[self._bit] == 1], minlength=self.checks) & 1
+
+    def untouched(self, marked):
+        """Return a mask of the checks that no marked bit has."""
+        return np.bincount(self._check[marked[self._bit]], minlength=self.checks) == 0
+
+
+def payload_matrix(checks, length):
+    return Matrix(checks, [3 if i % 5 else 9 for i in range(length)])
+
+
+def _deck(checks):
+    for d in count():
+        yield from shuffle(checks, 2**60 + checks * 2**32 + d).tolist()
+
+
+def _deal(checks, weights):
+    """Yield (bit, check) for each card that is taken."""
+    deck = _deck(checks)
+    hand = list(islice(deck, 32))
+    sharing = [set() for _ in range(checks)]  # The checks with which each shares an earlier bit.
+    for bit in sorted(range(len(weights)), key=weights.__getitem__):
+        has, avoid = set(), set()
+        for _ in range(min(weights[bit], ceil_div(checks, 2))):
+            card = _first(hand, avoid)
+            while card is None:
+                card = _first(hand, has)
+                if card is None:
+                    hand = [*hand[1:], next(deck)]
+            hand.remove(card)
+            hand.append(next(deck))
+            has.add(card)
+            avoid.add(card)
+            avoid |= sharing[card]
+            yield bit, card
+        for card in has:
+            sharing[card] |= has
+
+
+def _first(hand, excluded):
+    return next((card for card in hand if card not in excluded), None)
