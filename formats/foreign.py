@@ -24,6 +24,7 @@ _KNOWN = (
     (rb"BAM\x01", "a BAM file", _CONVERT),
     (rb"CRAM[\1-\4]", "a CRAM file", _CONVERT),
     (rb"@[^\n]*\n[A-Za-z.]", "a FASTQ file", _READS),
+    (rb">strand_0*1\s|name,sequence", "a DNA pool", "use `streamcodec pool decode`"),
     (rb"LOCUS ", "a GenBank file", _CONVERT),
     (rb"ID   ", "an EMBL file", _CONVERT),
     (rb"CLUSTAL|# STOCKHOLM|#NEXUS", "an alignment", _CONVERT),

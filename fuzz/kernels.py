@@ -8,12 +8,13 @@ from functools import cache
 
 import numpy as np
 
+from fuzz import soft_kernels
 from fuzz.choices import Choices, noise_seeds
 from fuzz.streams import POOL
 from streamcodec import Chain, kernels
 from streamcodec.chain import spec
 from streamcodec.code.grid import Grid
-from streamcodec.kernels.tables import SLACK, UNIT, row_bytes
+from streamcodec.kernels.tables import SLACK, UNIT, Tracks, row_bytes
 from streamcodec.protect.bch import build_bch, syndrome_bits
 
 _TWINS = kernels.load("python")
@@ -34,7 +35,7 @@ _bch = cache(build_bch)
 
 
 def seeds():
-    return noise_seeds(400, 96)
+    return noise_seeds(700, 96)
 
 
 def run(data):
@@ -45,8 +46,8 @@ def run(data):
         for _ in range(choices.between(1, 3)):
             at = choices.below(len(arguments))
             arguments[at] = _spoilt(choices, arguments[at])
-        if kernel == "reroute":  # its time is the caller's choice
-            arguments[-1] = min(arguments[-1], 1000)
+        if kernel in ("reroute", "propagate"):  # their time is the caller's choice
+            arguments[3] = min(arguments[3], 1000)
         for compiled in _COMPILED.values():
             with suppress(ValueError):
                 _call(compiled, kernel, arguments)
@@ -56,13 +57,24 @@ def run(data):
     outcomes = {
         name: _defined(kernel, *_call(each, kernel, arguments)) for name, each in sets.items()
     }
+    is_same = _is_close if kernel in soft_kernels.INEXACT else np.array_equal
     for name, outcome in outcomes.items():
         for got, wanted in zip(outcome, next(iter(outcomes.values())), strict=True):
-            assert np.array_equal(got, wanted), f"{kernel}: {name} differs from {next(iter(sets))}"
+            assert is_same(got, wanted), f"{kernel}: {name} differs from {next(iter(sets))}"
+
+
+def _is_close(got, wanted):
+    return got is wanted or np.allclose(got, wanted, rtol=1e-3, atol=1e-3)
+
+
+def _copy(argument):
+    if isinstance(argument, Tracks):
+        return Tracks(*map(_copy, argument))
+    return argument.copy() if isinstance(argument, np.ndarray) else argument
 
 
 def _call(kernel_set, kernel, arguments):
-    copies = [a.copy() if isinstance(a, np.ndarray) else a for a in arguments]
+    copies = list(map(_copy, arguments))
     return getattr(kernel_set, kernel)(*copies), copies
 
 
@@ -71,6 +83,10 @@ def _defined(kernel, result, arguments):
     if kernel in ("gather", "mend"):
         lattice, array, words = arguments[:3]
         return result, array[: lattice.depth + result * len(lattice.planes)], words[:result]
+    if kernel == "undraw":
+        return arguments[4], arguments[2][arguments[4]]
+    if kernel == "advance":
+        return arguments[0]
     if kernel == "rank" and not result:
         return (result,)
     return result, *(a for a in arguments if isinstance(a, np.ndarray))
@@ -78,6 +94,8 @@ def _defined(kernel, result, arguments):
 
 def _spoilt(choices, value):
     """A number, a buffer or a table with another size or content."""
+    if isinstance(value, float):
+        return choices.pick((0.0, -1.0, 1e38, float("inf"), float("nan")))
     if isinstance(value, int):
         return choices.pick(_EXTREMES) if choices.one_in(3) else choices.near(value, 20)
     if isinstance(value, tuple):
@@ -94,7 +112,7 @@ def _spoilt(choices, value):
     value, bits = value.copy(), min(63, 8 * value.itemsize)
     for _ in range(choices.between(1, 4)):
         at = choices.below(value.size)
-        value.flat[at] = choices.near(int(value.flat[at]), bits)
+        value.flat[at] = choices.near(int(np.nan_to_num(value.flat[at])), bits)
     return value
 
 
@@ -252,4 +270,6 @@ def _count(choices):
     return [packed, symbols, bits, length, np.ones(1 << bits * length, np.int64)]
 
 
-_CASES = {name: globals()[f"_{name}"] for name in _TWINS.__all__}
+_CASES = {
+    name: getattr(soft_kernels, name, None) or globals()[f"_{name}"] for name in _TWINS.__all__
+}

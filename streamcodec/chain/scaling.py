@@ -21,7 +21,7 @@ _FIXED_POINT = 48
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """Counts on a chain's graph. Vertices are numbered in alphabet order, and some may go unused."""
+    """Counts on a chain's graph. Vertices are numbered in alphabet order. Some may be unused."""
 
     chain: Chain
     vertices: tuple[str, ...]

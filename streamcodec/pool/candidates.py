@@ -39,7 +39,7 @@ class MarkerIndex:
         self._markers = Markers(keys, buckets.astype(np.uint32), depth, length)
 
     def search(self, reads: Reads, views: Views, thorough: bool) -> Candidates:
-        """A quick search allows one edit. A thorough one allows three, and one more than it must."""
+        """A quick search allows one edit. A thorough one allows one more than needed, up to 3."""
         heads = reads.cut(views, self._markers.length + MAX_EDITS)
         last, parts = MAX_EDITS if thorough else 1, []
         pending = np.arange(len(heads))

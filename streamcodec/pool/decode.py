@@ -81,7 +81,7 @@ class _Job:
     ) -> None:
         self._reads, self._pool, self._entries = reads, found.shape, found.entries
         self._each, self._progress = each, progress
-        self._others = OtherPools(reads, found.entries, primers)
+        self._others = OtherPools(reads, found.entries[0], primers)
         self._markers = list(each(self._pool.markers, range(self._pool.sections)))
         self._index = MarkerIndex([rows for rows, _ in self._markers])
         # With several clean markers for each strand, the reads with worse ones are seldom needed.

@@ -64,7 +64,7 @@ def find(reads: Reads, views: Views, sequence: str) -> tuple[Numbers, Numbers]:
 
 
 def _overhangs(heads: Bytes, flank: str) -> Numbers:
-    """How much of the flank's end each read starts with, as when it ran a little into an adapter."""
+    """How much of the flank's end each read starts with, as when it ran on into an adapter."""
     keys, overhangs = keys_of(heads), np.zeros(len(heads), np.intp)
     for size in range(_LEAST_OVERHANG, min(len(flank), FLANK) + 1):
         end = keys_of(codes_of(flank[-size:].encode())[None])

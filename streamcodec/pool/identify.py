@@ -19,6 +19,7 @@ from streamcodec.pool.entries import Entry, guess_flanks
 from streamcodec.pool.primers import Primers
 from streamcodec.pool.reads import Numbers, Reads, Views, keys_of
 from streamcodec.pool.shape import LEAST_STRANDS, MOST_MARKER_ROWS, WIDTH_LIMIT, Shape
+from streamcodec.pool.tube import OtherPools
 
 Keys = NDArray[np.uint64]
 _SAMPLE = 60_000
@@ -40,7 +41,7 @@ def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> 
     """The pool with the most reads, or None if there is no sign of one."""
     sample = np.arange(0, len(reads), 1 + len(reads) // _SAMPLE)
     for entries in _entries_to_try(reads, sample, primers):
-        views = {entry: entry.views(reads, sample) for entry in entries}
+        views = {e: OtherPools(reads, e, primers).without(e.views(reads, sample)) for e in entries}
         keys = {entry: keys_of(reads.cut(v, MOST_MARKER_ROWS)) for entry, v in views.items()}
         starts = np.sort(np.concatenate(list(keys.values())))
         for chain in chains if len(starts) else ():

@@ -1,4 +1,4 @@
-"""What the decoder learns from the rows that it already knows. It is told nothing of the channel."""
+"""What the decoder learns from the rows it has decoded. It is told nothing of the channel."""
 
 from collections.abc import Sequence
 

@@ -1,6 +1,6 @@
 """Joining the two reads of a pair, which run from opposite ends of one molecule.
 
-A strand is followed from its marker on, so the read from the far end helps only as part of its mate.
+A strand is followed from its marker on, so the read from the far end helps only through its mate.
 """
 
 import numpy as np
@@ -45,7 +45,7 @@ def joined(reads: Reads, names: NDArray[np.int64], each: Map) -> Reads:
 
 
 def _join(first: Reads, second: Reads) -> list[tuple[Bytes, Numbers]]:
-    """Codes and lengths: each first read with what its mate adds, and the mates that did not fit."""
+    """Codes and lengths: each first read with what its mate adds, and mates that did not fit."""
     numbers = np.arange(len(first))
     width = int(max(first.lengths.max(), second.lengths.max(), _COMPARED))
     molecule = _molecule_lengths(first, second, width)
@@ -76,7 +76,7 @@ def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:
     scores = _overlap_scores(first, second, width)
     chances = np.exp(scores - scores.max(axis=1, keepdims=True))
     prior = np.ones(chances.shape[1], np.float32)
-    for _ in range(30):
+    for _ in range(200):
         prior *= (1 / (chances[:2000] @ prior)) @ chances[:2000]
         prior = prior / prior.sum() + 1e-7
     # With no sign of any overlap, the best guess is that the mates just meet.

@@ -1,7 +1,8 @@
 """Files of reads, as sequencers and labs leave them.
 
-xopen undoes any compression, and dnaio reads BAM. Text has a parser of its own, since dnaio refuses
-wrapped FASTQ, blank lines and marks. It skips what it cannot use: the pool's checksum has the last word.
+xopen undoes any compression, and dnaio reads BAM. Text has a parser of its own, since dnaio
+refuses wrapped FASTQ, blank lines and byte-order marks. It skips what it cannot use: the pool's
+checksum has the last word.
 """
 
 import io
@@ -73,7 +74,7 @@ def _records(file: IO[bytes], advance: Callable[[int], object]) -> Iterator[Reco
 
             for record in dnaio.BamReader(stream):
                 yield record.sequence, record.qualities or "", record.name
-        elif not re.match(rb"(\xef\xbb\xbf)?@", raw.start) and (
+        elif not re.match(rb"(\xef\xbb\xbf)?([@>]|name,)", raw.start) and (
             known := foreign.describe(raw.start)
         ):
             raise DataError(known)

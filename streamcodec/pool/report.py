@@ -75,6 +75,8 @@ def failure(pool: Shape, report: Report, outcomes: list[Outcome]) -> str:
             f"Most reads end {failed.reach} bases into a strand: give both files of a paired run, "
             "or sequence longer reads"
         )
+    if report.strands_seen > 0.95 * report.strands and failed.rows_read < pool.marker_rows + 10:
+        text += "If the tube holds two pools, pick one with --primers. "
     if report.reads_used > 15 * report.strands_seen > 0 and errors < 0.1:
         return text + "The missing strands are rare in the sample: sequence more of the stored DNA"
     return text + "More reads would help: give all the files of all runs at once"

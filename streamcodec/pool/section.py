@@ -11,7 +11,7 @@ from streamcodec.pool.shape import Shape
 from streamcodec.pool.tracks import Bundle
 from streamcodec.soft.rows import LEAST_CHECKS, SoftRows, read_root
 
-_SAMPLE = 1500  # tracks that the error rates are learnt from
+_SAMPLE = 400  # reads that the error rates are learnt from
 _MARKER_STEPS = 4
 
 
@@ -48,13 +48,13 @@ class _Follower:
         self._words, self._at = pool.words, markers[1]
         self._rows = list(markers[0])
         self._rates = learning.FIRST_GUESS
-        sample = bundle.sample(4 * _SAMPLE)
+        sample = bundle.sample(_SAMPLE)
         for _ in range(_MARKER_STEPS):
             self._rates = learning.fitted(sample, self._rows, self._rates)
         for row in self._rows:
             bundle.advance(row, self._rates)
         self._bundle = bundle.living()
-        self._sample, self._sampled_at = self._bundle.sample(2 * _SAMPLE), len(self._rows)
+        self._sample, self._sampled_at = self._bundle.sample(_SAMPLE), len(self._rows)
         self._calibration = learning.Calibration()
         self._needed: list[float] = []
         self._history: list[tuple[int, Rates]] = []

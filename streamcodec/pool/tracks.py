@@ -1,4 +1,4 @@
-"""A section's tracks: guesses that a read is from a strand, which every decoded row puts to the test.
+"""A section's tracks: guesses that a read is from a strand, which every decoded row tests.
 
 kernels/twins/tracks.py has the model. Tracks advance on corrected rows, so a deletion costs one
 doubtful base, false tracks soon die, and reads are never clustered or aligned.
@@ -9,7 +9,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import BAND, CENTRE, UNKNOWN, Bytes, Floats, Indices, Rates, Tracks
+from streamcodec.kernels.tables import (
+    BAND,
+    CENTRE,
+    UNKNOWN,
+    WINDOW,
+    Bytes,
+    Floats,
+    Indices,
+    Rates,
+    Tracks,
+)
 from streamcodec.pool.candidates import Candidates
 from streamcodec.pool.layout import MOST_LENGTH
 from streamcodec.pool.reads import Numbers, Reads
@@ -43,7 +53,7 @@ class Bundle:
         is_new[1:] = np.any([part[1:] != part[:-1] for part in views], axis=0)
         row_of, views = np.cumsum(is_new) - 1, views.take(is_new)
         longest = (reads.lengths[views.read] - views.start).max(initial=0)
-        rows = reads.cut(views, min(longest, MOST_LENGTH + 40) + 2 * BAND + 2, before=CENTRE)
+        rows = reads.cut(views, min(longest, MOST_LENGTH + 40) + 2 * WINDOW, before=CENTRE)
         copies = _copies(rows)[row_of]
         found, row_of, copies = (
             found.take(keep := np.flatnonzero(copies)),
@@ -81,9 +91,9 @@ class Bundle:
         )
 
     def sample(self, count: int) -> "Bundle":
-        """A copy of about so many tracks, each with its rivals."""
+        """A copy of the tracks of about so many reads."""
         read = np.cumsum(np.append(0, self.rivals[1:] != self.rivals[:-1]))[: len(self)]
-        return self.take(np.flatnonzero(read % (1 + len(self) // count) == 0))
+        return self.take(np.flatnonzero(read % (1 + read.max(initial=0) // count) == 0))
 
     def living(self) -> "Bundle":
         """Without the tracks that are surely false, if they are enough to be worth dropping."""

@@ -14,37 +14,44 @@ _SAMPLE = 20_000
 class OtherPools:
     """A read is another pool's if it goes on past the body, and not into our reverse primer."""
 
-    def __init__(self, reads: Reads, entries: list[Entry], primers: Primers | None) -> None:
+    def __init__(self, reads: Reads, entry: Entry, primers: Primers | None) -> None:
         self._reads = reads
         self._tail = ""  # the start of what follows the body
         self._tail_end: int | None = None  # how far from the body's start that ends, if it is seen
+        self._most_edits = 0
         self._typical = 0  # how far reads go from the body's start
-        if primers is None or not entries[0].flank:
+        if primers is None or not entry.flank:
             return
-        far = primers.reverse if entries[0].flank == primers.forward else primers.forward
+        far = primers.reverse if entry.flank == primers.forward else primers.forward
         self._tail = reverse_complement(far)[:FLANK]
-        views = entries[0].views(reads, np.arange(0, len(reads), 1 + len(reads) // _SAMPLE))
+        views = entry.views(reads, np.arange(0, len(reads), 1 + len(reads) // _SAMPLE))
+        if not len(views.read):
+            return
         self._typical = int(np.median(reads.lengths[views.read] - views.start))
         ends, edits = find(reads, views, self._tail)
         is_clear = edits <= most_edits(self._tail) // 2
         if np.count_nonzero(is_clear) > max(5, len(edits) // 200):
             self._tail_end = int(np.median(ends[is_clear]))
+            # The better the reads, the closer our primer must fit.
+            usual = edits[edits <= most_edits(self._tail)].mean()
+            self._most_edits = min(round(2 * usual) + 3, most_edits(self._tail) + 1)
 
     def without(self, views: Views) -> Views:
         """These views, less those of other pools."""
         if self._tail_end is None:
             return views
-        _, edits = find(self._reads, views, self._tail)
+        ends, edits = find(self._reads, views, self._tail)
         is_cut = (
             self._reads.lengths[views.read] - views.start < self._tail_end - len(self._tail) // 3
         )
-        return views.take((edits <= most_edits(self._tail) + 1) | is_cut)
+        is_in_place = np.abs(ends - self._tail_end) <= self._tail_end // 6
+        return views.take((is_in_place & (edits <= self._most_edits)) | is_cut)
 
     def check(self, length: int | None) -> None:
         """Refuse a pool whose reads would show our reverse primer, if it were theirs."""
-        if self._tail and self._tail_end is None and length:
-            if self._typical >= length + 0.75 * len(self._tail):
-                raise DataError(
-                    "the reads hold a pool with that forward primer, but not with that reverse "
-                    "one: check --primers, in which both are written 5' to 3'"
-                )
+        is_unseen = self._tail and self._tail_end is None
+        if is_unseen and length and self._typical >= length + 0.75 * len(self._tail):
+            raise DataError(
+                "the reads hold a pool with that forward primer, but not with that reverse "
+                "one: check --primers, in which both are written 5' to 3'"
+            )

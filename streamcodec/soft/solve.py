@@ -1,7 +1,7 @@
 """Finding the likeliest bits that have a given syndrome.
 
 Belief propagation comes first. Where it fails, ordered statistics (Fossorier and Lin, 1995) solve
-for the least reliable bits and list the likeliest solutions, for the caller's own test to pick from.
+for the least reliable bits and list the likeliest solutions, for the caller to pick from.
 """
 
 from collections.abc import Callable, Iterator

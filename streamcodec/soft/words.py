@@ -109,5 +109,5 @@ class FreePlaces:
         return self._symbol_of.take(cells) if (found == self._label_counts).all() else None
 
     def by_label(self, likelihoods: Floats) -> Floats:
-        """From a word's likelihoods [place, symbol] to [free place, label], with the chain's prior."""
+        """From a word's likelihoods [place, symbol] to [free place, label], times their prior."""
         return likelihoods.take(self._cells) * self._prior

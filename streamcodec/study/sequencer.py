@@ -18,7 +18,7 @@ def sequence(
     loss: float = 0,
     even: bool = False,
 ) -> list[str]:
-    """Reads in random order. Each strand is lost with the chance `loss`, and then read `depth` times.
+    """Reads in random order. A strand is lost with the chance `loss`, or else read `depth` times.
 
     That number is exact if `even`, and otherwise the mean of a Poisson distribution.
     """

@@ -2,8 +2,10 @@
 
 #ifdef __GNUC__
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#define PREFETCH __builtin_prefetch
 #else
 #define ALWAYS_INLINE inline
+#define PREFETCH(address) (void)(address)
 #endif
 
 static inline uint64_t load64(const void *from) {

@@ -78,7 +78,7 @@ static PyObject *advance(PyObject *module, PyObject *args) {
     const Tracks tracks = {v[0].buf, v[1].buf, v[2].buf, v[3].buf, v[4].buf, count};
     RUN_IF(count && items(v, 4 * BAND, 4) == count && items(v + 2, 4, 4) == count &&
                items(v + 3, 4, 4) == count && items(v + 4, 4 * 5, 4) == count &&
-               width >= BAND + 2 && all_below(v + 2, items(v + 5, (size_t)width, 1)) &&
+               width >= WINDOW && all_below(v + 2, items(v + 5, (size_t)width, 1)) &&
                all_below(v + 3, (size_t)v[6].len),
            loops->advance(&tracks, v[5].buf, (size_t)width, v[6].buf, &rates));
     return PyLong_FromLongLong(result);

@@ -30,6 +30,7 @@
 #define MAX_URN 16384 /* symbols in one urn */
 #define BAND 12       /* positions of its read that a track keeps */
 #define CENTRE 5      /* the likeliest of them is kept here */
+#define WINDOW 16     /* codes of its read that a track looks at in one step */
 #define UNKNOWN 252   /* from this code up, a base is N */
 #define MAX_EDITS 3   /* between a marker and the start of a read */
 

@@ -13,6 +13,13 @@ static inline float as_float(int32_t bits) {
     return value;
 }
 
+/* A choice with no branch, which compilers would make into slow masked stores. */
+static inline float only_if(int condition, float value) {
+    int32_t bits;
+    memcpy(&bits, &value, 4);
+    return as_float(bits & -condition);
+}
+
 /* The chance that a base of a read is wrong. Its upper six bits are about 2 log2(quality's). */
 static inline float chance_wrong(int32_t code, const Rates *rates) {
     const float stated = as_float((code >> 2 << 22) + ((127 - 20) << 23));
@@ -21,77 +28,108 @@ static inline float chance_wrong(int32_t code, const Rates *rates) {
 }
 
 typedef struct {
-    float band[BAND + 3][TILE], ratio[TILE], next[4][TILE];
-    int32_t codes[BAND + 2][TILE], symbol[TILE], shift[TILE];
+    float band[BAND][TILE], wrong[WINDOW][TILE], ratios[5][TILE];
+    int32_t bases[WINDOW][TILE], symbol[TILE], shift[TILE];
+    uint32_t codes[WINDOW / 4][TILE]; /* four to a word */
 } TrackTile;
+
+static inline void unpack_tile(TrackTile *restrict tile, const Rates rates) {
+    for (int j = 0; j < BAND + 2; j++) EACH_TRACK {
+        const int32_t code = (int32_t)(tile->codes[j / 4][t] >> j % 4 * 8 & 255);
+        tile->bases[j][t] = code & 3;
+        tile->wrong[j][t] = chance_wrong(code, &rates);
+    }
+}
 
 /* The strand's known symbol is deleted, or is read. Then the band moves to keep up. */
 static inline void step_tile(TrackTile *restrict tile, const Rates rates) {
     const float kept = 4 * (1 - rates.inserted - rates.deleted);
-    float after[BAND + 3][TILE] = {{0}}, total[TILE] = {0}, moment[TILE] = {0};
+    float after[BAND + 2][TILE], arrived[TILE], total[TILE], moment[TILE];
+    EACH_TRACK arrived[t] = total[t] = moment[t] = after[BAND + 1][t] = 0;
     for (int j = 0; j < BAND; j++) EACH_TRACK {
-        const float wrong = chance_wrong(tile->codes[j][t], &rates);
-        const float same = (float)((tile->codes[j][t] & 3) == tile->symbol[t]);
-        const float emitted = wrong * (1.0f / 3) + same * (1 - wrong * (4.0f / 3));
-        after[j][t] += tile->band[j][t] * rates.deleted;
-        after[j + 1][t] = tile->band[j][t] * kept * emitted;
-    }
-    for (int j = 1; j <= BAND; j++) EACH_TRACK after[j][t] += rates.inserted * after[j - 1][t];
-    for (int j = 0; j <= BAND; j++) EACH_TRACK {
-        total[t] += after[j][t];
-        moment[t] += (float)j * after[j][t];
+        const float here = tile->band[j][t], wrong = tile->wrong[j][t];
+        const float hit = 1 - wrong, miss = wrong * (1.0f / 3);
+        const float now = after[j][t] = arrived[t] + here * rates.deleted;
+        const float emitted = tile->bases[j][t] == tile->symbol[t] ? hit : miss;
+        arrived[t] = now * rates.inserted + here * kept * emitted;
+        total[t] += now;
+        moment[t] += (float)j * now;
     }
     EACH_TRACK {
-        tile->ratio[t] = total[t];
-        tile->shift[t] = (moment[t] > (CENTRE + 0.5f) * total[t]) +
-                         (moment[t] > (CENTRE + 1.5f) * total[t]);
-        total[t] = 1 / total[t];
+        const float sum = tile->ratios[4][t] = total[t] + arrived[t];
+        total[t] = 1 / sum;
+        const float mean = (moment[t] + BAND * arrived[t]) * total[t];
+        tile->shift[t] = (mean > CENTRE + 0.5f) + (mean > CENTRE + 1.5f);
+        after[BAND][t] = arrived[t];
     }
     for (int j = 0; j < BAND; j++) EACH_TRACK {
-        const int32_t shift = tile->shift[t];
-        const float a = after[j][t], b = after[j + 1][t], c = after[j + 2][t];
-        const int32_t x = tile->codes[j][t], y = tile->codes[j + 1][t], z = tile->codes[j + 2][t];
-        tile->band[j][t] = (shift == 0 ? a : shift == 1 ? b : c) * total[t] + 1e-7f;
-        tile->codes[j][t] = shift == 0 ? x : shift == 1 ? y : z;
+        float band = 0, wrong = 0;
+        int32_t base = 0;
+        for (int shift = 0; shift < 3; shift++) {
+            const int is_it = tile->shift[t] == shift;
+            band += only_if(is_it, after[j + shift][t]);
+            wrong += only_if(is_it, tile->wrong[j + shift][t]);
+            base |= -is_it & tile->bases[j + shift][t];
+        }
+        tile->band[j][t] = band * total[t] + 1e-7f;
+        tile->wrong[j][t] = wrong;
+        tile->bases[j][t] = base;
     }
 }
 
 /* The ratio that the next step would give, for each symbol that the strand may have next. */
 static inline void predict_tile(TrackTile *restrict tile, const Rates rates) {
     const float kept = 4 * (1 - rates.inserted - rates.deleted);
-    float any[TILE] = {0}, by_base[4][TILE] = {{0}};
-    for (int j = 0; j < BAND; j++) EACH_TRACK {
-        const float wrong = chance_wrong(tile->codes[j][t], &rates), here = tile->band[j][t];
-        const float gain = here * kept * (1 - wrong * (4.0f / 3));
-        any[t] += here * (rates.deleted + kept * wrong * (1.0f / 3));
-        for (int s = 0; s < 4; s++) by_base[s][t] += (float)((tile->codes[j][t] & 3) == s) * gain;
+    EACH_TRACK {
+        float any = 0, a = 0, c = 0, g = 0, u = 0;
+        for (int j = 0; j < BAND; j++) {
+            const float wrong = tile->wrong[j][t], here = tile->band[j][t];
+            const float gain = here * (kept - wrong * (kept * 4 / 3));
+            const int32_t base = tile->bases[j][t];
+            any += here * (rates.deleted + wrong * (kept / 3));
+            a += only_if(base == 0, gain), c += only_if(base == 1, gain);
+            g += only_if(base == 2, gain), u += only_if(base == 3, gain);
+        }
+        tile->ratios[0][t] = any + a, tile->ratios[1][t] = any + c;
+        tile->ratios[2][t] = any + g, tile->ratios[3][t] = any + u;
     }
-    for (int s = 0; s < 4; s++) EACH_TRACK tile->next[s][t] = any[t] + by_base[s][t];
+}
+
+static inline const uint8_t *window_of(const Tracks *tracks, size_t i, const uint8_t *reads,
+                                       size_t width) {
+    return reads + tracks->read[i] * width + smaller(tracks->position[i], width - WINDOW);
+}
+
+static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_t some,
+                                       const uint8_t *reads, size_t width, const uint8_t *row,
+                                       const Rates *rates, TrackTile *tile) {
+    const size_t count = tracks->count;
+    for (size_t t = 0, i = first; t < some; t++, i++) {
+        const uint8_t *read = window_of(tracks, i, reads, width);
+        PREFETCH(window_of(tracks, smaller(i + TILE, count - 1), reads, width));
+        for (int j = 0; j < WINDOW / 4; j++) memcpy(&tile->codes[j][t], read + 4 * j, 4);
+        tile->symbol[t] = row[tracks->strand[i]];
+    }
+    for (size_t j = 0; j < BAND; j++)
+        for (size_t t = 0; t < some; t++) tile->band[j][t] = tracks->band[j * count + first + t];
+    unpack_tile(tile, *rates);
+    step_tile(tile, *rates);
+    predict_tile(tile, *rates);
+    for (size_t j = 0; j < BAND; j++)
+        for (size_t t = 0; t < some; t++) tracks->band[j * count + first + t] = tile->band[j][t];
+    for (size_t s = 0; s < 5; s++)
+        for (size_t t = 0; t < some; t++) tracks->ratios[s * count + first + t] = tile->ratios[s][t];
+    for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile->shift[t];
 }
 
 static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, const uint8_t *row,
                     const Rates *rates) {
-    const size_t count = tracks->count, last = width - BAND - 2;
-    TrackTile tile = {{{0}}, {0}, {{0}}, {{0}}, {0}, {0}};
-    for (size_t first = 0; first < count; first += TILE) {
-        const size_t some = smaller(count - first, TILE);
-        for (size_t t = 0; t < some; t++) {
-            const uint8_t *read = reads + tracks->read[first + t] * width +
-                                  smaller(tracks->position[first + t], last);
-            for (int j = 0; j < BAND + 2; j++) tile.codes[j][t] = read[j];
-            tile.symbol[t] = row[tracks->strand[first + t]];
-        }
-        for (size_t j = 0; j < BAND; j++)
-            memcpy(tile.band[j], tracks->band + j * count + first, 4 * some);
-        step_tile(&tile, *rates);
-        predict_tile(&tile, *rates);
-        for (size_t j = 0; j < BAND; j++)
-            memcpy(tracks->band + j * count + first, tile.band[j], 4 * some);
-        for (size_t s = 0; s < 4; s++)
-            memcpy(tracks->ratios + s * count + first, tile.next[s], 4 * some);
-        memcpy(tracks->ratios + 4 * count + first, tile.ratio, 4 * some);
-        for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile.shift[t];
-    }
+    TrackTile tile;
+    memset(&tile, 0, sizeof tile);
+    const size_t whole = tracks->count / TILE * TILE;
+    for (size_t first = 0; first < whole; first += TILE)
+        advance_some(tracks, first, TILE, reads, width, row, rates, &tile);
+    advance_some(tracks, whole, tracks->count - whole, reads, width, row, rates, &tile);
 }
 
 /* The natural logarithm to about 1e-5, from the exponent and a series in the mantissa. */

@@ -9,14 +9,14 @@ over that of a random read, so a true track's are near 4 and a false track's mos
 import numpy as np
 from numpy.typing import NDArray
 
-from streamcodec.kernels.tables import BAND, CENTRE, Bytes, Floats, Indices, Rates, Tracks
+from streamcodec.kernels.tables import BAND, CENTRE, WINDOW, Bytes, Floats, Indices, Rates, Tracks
 
 _PLACES = np.arange(BAND)[:, None]
 
 
 def advance(tracks: Tracks, reads: Bytes, row: Bytes, rates: Rates) -> None:
     """Take each track over its strand's symbol in this row, and fill in `tracks.ratios`."""
-    start = np.minimum(tracks.position, reads.shape[1] - BAND - 2)
+    start = np.minimum(tracks.position, reads.shape[1] - WINDOW)
     after = np.zeros((BAND + 3, len(start)))
     after[:BAND] = tracks.band * rates.deleted
     codes = reads[tracks.read, start + _PLACES]

@@ -1,0 +1,96 @@
+"""Valid arguments for the kernels of pools and blocks. The `kernels` target runs and spoils them."""
+
+import numpy as np
+
+from streamcodec import kernels
+from streamcodec.code.urns import Urns
+from streamcodec.kernels.tables import BAND, SLACK, WINDOW, Markers, Rates, Tracks
+from streamcodec.soft import matrix
+
+# These work in floating point, and agree only up to rounding.
+INEXACT = ("propagate", "advance", "share_out", "vote")
+
+
+def _rng(choices):
+    return np.random.default_rng(choices.below(1 << 16))
+
+
+def draw(choices):
+    rng = _rng(choices)
+    shape = (choices.between(1, 4), choices.pick((2, 2, 3, 4, 16)))
+    urns = rng.integers(0, 2 + choices.size(30), shape).astype(np.uint32)
+    urns[:, choices.below(shape[1])] += 1
+    bits, count = Urns(urns).bits, choices.between(1, 10)
+    messages = np.zeros((count, -(-bits // 8) + SLACK), np.uint8)
+    chosen = rng.random((count, bits)) < choices.pick((0.5, 0, 1))
+    messages[:, :-SLACK] = np.packbits(chosen, axis=1)
+    return [urns, messages, np.zeros((count, urns.sum()), np.uint8)]
+
+
+def undraw(choices):
+    urns, messages, words = draw(choices)
+    kernels.run.draw(urns, messages, words)
+    for _ in range(choices.size(4)):
+        word, (a, b) = choices.pick(words), (choices.below(words.shape[1]) for _ in "ab")
+        word[a], word[b] = word[b], word[a] ^ choices.pick((0, 0, 1, 200))
+    return [urns, words, np.zeros_like(messages), Urns(urns).bits, np.zeros(len(words), bool)]
+
+
+def propagate(choices):
+    rng, width, symbols = _rng(choices), choices.between(1, 4), choices.between(40, 60)
+    checks = matrix.row_checks(symbols * width, choices.between(16, 30))
+    syndrome = matrix.syndrome(checks, rng.integers(0, 2, symbols * width, np.uint8))
+    likelihoods = rng.uniform(0.01, 1, (symbols, 1 << width)).astype(np.float32) ** 3
+    return [checks, syndrome, likelihoods, choices.below(4), np.zeros(symbols * width)]
+
+
+def eliminate(choices):
+    rows, words = 1 + choices.size(80), choices.between(1, 3)
+    bits = _rng(choices).random((rows, 64 * words)) < choices.pick((0.5, 0.03, 0))
+    return [np.packbits(bits, axis=1), choices.below(64 * words + 1), np.zeros(rows, np.uint32)]
+
+
+def advance(choices):
+    rng, count, width = _rng(choices), 1 + choices.size(100), WINDOW + choices.size(30)
+    position, read, strand = (rng.integers(0, n, count, np.uint32) for n in (width + 5, 7, 9))
+    band = rng.dirichlet(np.full(BAND, 0.2), count).T.astype(np.float32, order="C")
+    tracks = Tracks(band + 1e-7, position, read, strand, np.zeros((5, count), np.float32))
+    reads, row = rng.integers(0, 256, (7, width), np.uint8), rng.integers(0, 4, 9, np.uint8)
+    return [tracks, reads, row, Rates(*rng.uniform(0.001, 0.2, 4).tolist())]
+
+
+def share_out(choices):
+    rng, count = _rng(choices), 1 + choices.size(100)
+    rivals = np.sort(rng.integers(0, count, count, np.uint32))
+    ratio, share = rng.random((2, count), np.float32)
+    return [rivals, 4 * ratio, share / 10, 0.999]
+
+
+def vote(choices):
+    rng, count = _rng(choices), 1 + choices.size(100)
+    ratios, (share, weight) = rng.random((4, count), np.float32), rng.random((2, count), np.float32)
+    strand = rng.integers(0, 9, count, np.uint32)
+    return [4 * ratios, share, weight, strand, np.zeros((9, 4), np.float32)]
+
+
+def _reads(choices, rng, width):
+    return rng.choice(
+        np.array([0, 1, 2, 3, 0, 81, 42, 7, 252], np.uint8), (choices.between(1, 6), width)
+    )
+
+
+def locate(choices):
+    rng = _rng(choices)
+    reads = _reads(choices, rng, 1 + choices.size(100))
+    pattern = rng.integers(0, 4, 1 + choices.size(63), np.uint8)
+    return [reads, pattern, *np.zeros((2, len(reads)), np.uint32)]
+
+
+def nearby(choices):
+    rng, length, depth = _rng(choices), choices.between(3, 8), choices.between(1, 3)
+    keys = np.sort(rng.integers(0, 4**length, 1 + choices.size(200), np.uint64))
+    buckets = np.searchsorted(keys >> 2 * (length - depth), np.arange(4**depth + 1))
+    markers = Markers(keys << 64 - 2 * length, buckets.astype(np.uint32), depth, length)
+    reads = _reads(choices, rng, length + 3)
+    out = np.zeros((len(reads), 1 + choices.size(40)), np.uint32)
+    return [markers, reads, choices.below(4), out, np.zeros(len(reads), np.uint32)]

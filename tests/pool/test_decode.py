@@ -1,0 +1,151 @@
+import random
+from types import SimpleNamespace
+
+import pytest
+
+from streamcodec import DataError, UnsupportedError, UsageError, decode_pool, encode_pool
+from streamcodec.pool import header
+from streamcodec.pool.decode import PoolDecoder
+from streamcodec.pool.gather import batches_of
+from tests.pool.lab import PRIMERS, bases, file_of, mates_of, misread, pool_of, reads_of, turned
+
+DATA = file_of(3000)
+
+
+@pytest.fixture
+def rng():
+    return random.Random(1)
+
+
+@pytest.mark.parametrize(("depth", "errors"), [(1.6, 0), (3, 0.04), (25, 0.18)])
+def test_damage(rng, depth, errors):
+    assert decode_pool(reads_of(rng, pool_of(), depth, errors)) == DATA
+
+
+def test_what_is_reported(rng):
+    strands = pool_of(10_000)
+    reads = reads_of(rng, strands[100:], 10, 0.03) + [bases(rng, 150) for _ in range(1000)]
+    _, report = PoolDecoder(None, None, 1).decode(batches_of(reads))
+    assert (report.reads, report.strands, report.length) == (len(reads), len(strands), 150)
+    assert report.reads_used == pytest.approx(len(reads) - 1000, rel=0.06)
+    assert report.strands_seen == pytest.approx(len(strands) - 100, abs=2)
+    assert report[5:8] == pytest.approx([0.01] * 3, rel=0.25)
+    assert 0.4 < report.margin < 0.7  # 18% of the strands are gone, of about 40% that may be
+
+
+def test_sections_and_threads(rng):
+    strands = pool_of(40_000, length=60)
+    reads = reads_of(rng, strands, 3, 0.01)
+    assert len(strands) > 4096
+    assert decode_pool(iter(reads), threads=2) == file_of(40_000)
+
+
+def test_raw_reads_with_primers_that_nobody_names(rng):
+    reads = []
+    for strand in rng.choices(pool_of(primers=PRIMERS), k=1500):
+        read = misread(rng, bases(rng, rng.randrange(60)) + strand + bases(rng, 20), 0.05)
+        reads.append(turned(read) if rng.random() < 0.5 else read)
+    reads += ["", "N" * 150, "G" * 150, bases(rng, 30_000), *(bases(rng, 200) for _ in range(1500))]
+    for primers in (None, PRIMERS, PRIMERS[::-1]):
+        assert decode_pool(reads, primers=primers) == DATA
+
+
+@pytest.mark.parametrize("primers", [None, ("ACGTAC", "TTGCA"), PRIMERS])
+def test_only_reverse_reads_in_lower_case_with_n(rng, primers):
+    reads = [turned(read).lower() for read in reads_of(rng, pool_of(primers=primers), 6, 0.01)]
+    assert (
+        decode_pool(read[:70] + "N" + read[71:] if i % 3 else read for i, read in enumerate(reads))
+        == DATA
+    )
+
+
+def test_reverse_reads_that_run_into_an_adapter(rng):
+    assert decode_pool(mates_of(read, 220)[1] for read in reads_of(rng, pool_of(), 4, 0.02)) == DATA
+
+
+def test_primers_that_were_trimmed_off():
+    assert decode_pool(pool_of(), primers=PRIMERS) == DATA
+
+
+def test_very_uneven_coverage(rng):
+    strands = pool_of(primers=PRIMERS)
+    reads = reads_of(rng, strands, 3, 0.02) + [misread(rng, strands[7], 0.02) for _ in range(8000)]
+    assert decode_pool(reads) == DATA
+
+
+@pytest.mark.parametrize(
+    ("length", "primers"),
+    [(100, None), (150, PRIMERS), (250, PRIMERS), (260, PRIMERS), (300, None)],
+)
+def test_pairs_of_150(rng, length, primers):
+    molecules = reads_of(rng, pool_of(6000, length=length, primers=primers), 6, 0.005)
+    pairs = [mates_of(turned(m) if rng.random() < 0.5 else m, 150) for m in molecules]
+    assert decode_pool(pairs) == file_of(6000)
+
+
+def test_reads_that_end_too_soon():
+    with pytest.raises(DataError, match="Most reads end 100 bases into a strand"):
+        decode_pool(strand[:100] for strand in pool_of())
+
+
+def test_qualities_are_used(rng):
+    """A fifth of the bases are random: too many, unless it is known which."""
+    records = []
+    for strand in pool_of(10_000):
+        is_bad = [place > 20 and rng.random() < 0.2 for place in range(150)]
+        read = "".join(bases(rng, 1) if bad else b for b, bad in zip(strand, is_bad, strict=True))
+        records.append(SimpleNamespace(sequence=read, qualities="".join('I"'[b] for b in is_bad)))
+    assert decode_pool(records) == file_of(10_000)
+    with pytest.raises(DataError):
+        decode_pool(record.sequence for record in records)
+
+
+@pytest.mark.parametrize("size", [3000, 4000])
+@pytest.mark.parametrize("shares_forward", [False, True])
+def test_a_mixed_tube(rng, size, shares_forward):
+    others = (PRIMERS[0] if shares_forward else bases(rng, 20), bases(rng, 20))
+    reads = reads_of(rng, pool_of(primers=PRIMERS) + pool_of(size, 1, primers=others), 4, 0.02)
+    assert decode_pool(reads, primers=PRIMERS) == DATA
+    assert decode_pool(reads, primers=others) == file_of(size, 1)
+    with pytest.raises(DataError, match="--primers"):
+        decode_pool(reads)
+
+
+def test_the_primers_of_a_pool_that_is_not_there():
+    with pytest.raises(DataError, match="not with that reverse one"):
+        decode_pool(pool_of(primers=PRIMERS), primers=(PRIMERS[0], "TTGACCATGCAAGGTCTAGC"))
+    with pytest.raises(DataError, match="primers are not this pool's"):
+        decode_pool(
+            pool_of(primers=PRIMERS), primers="TTGACCATGCAAGGTCTAGC,CATTGCAGGATC", chain="dna-weak"
+        )
+
+
+def test_too_few_strands():
+    with pytest.raises(DataError, match=r"About 80 of its 1\d\d strands.*over 1\d\d strands.*More"):
+        decode_pool(pool_of()[::2][:80])
+
+
+@pytest.mark.parametrize("reads", [[], [""], ["ACGT" * 40] * 50])
+def test_no_pool(reads):
+    with pytest.raises(DataError, match="no reads|no pool was found"):
+        decode_pool(reads, chain="dna-weak")
+
+
+@pytest.mark.filterwarnings("ignore:.*too few")
+def test_a_wrong_checksum_or_a_later_version_gives_no_file(monkeypatch):
+    seal = header.seal
+    with monkeypatch.context() as patch:
+        patch.setattr(header, "seal", lambda data: seal(data)[:-1] + b"?")
+        forged = encode_pool(b"data")
+        patch.setattr(header, "VERSION", 2)
+        later = encode_pool(b"data")
+    with pytest.raises(DataError, match="checksum is wrong"):
+        decode_pool(forged)
+    with pytest.raises(UnsupportedError, match="version 2"):
+        decode_pool(later)
+
+
+@pytest.mark.parametrize("reads", ["reads.fastq", 7, [1, 2, 3], [None]])
+def test_what_is_no_reads(reads):
+    with pytest.raises(UsageError, match="must be"):
+        decode_pool(reads)
