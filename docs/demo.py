@@ -1,4 +1,4 @@
-"""`make demo`: a real file becomes exactly constrained codewords, and comes back after damage."""
+"""`make demo`: a real file becomes codewords, and then a DNA pool, and comes back after damage."""
 
 import random
 import subprocess
@@ -7,7 +7,10 @@ import tempfile
 import typing
 from pathlib import Path
 
+import numpy as np
+
 from streamcodec import Chain
+from streamcodec.study.sequencer import sequence
 
 original = Path(sys.argv[1] if len(sys.argv) > 1 else typing.__file__).read_bytes()
 
@@ -45,4 +48,14 @@ with tempfile.TemporaryDirectory() as name:
     run("decode", "file.wcc", "-o", "back")
     if (folder / "back").read_bytes() != original:
         sys.exit("The decoded file differs.")
-    print("The decoded file equals the original.")
+    print("The decoded file equals the original.\n")
+
+    print(run("pool", "encode", "file", "-o", "pool.fasta"), end="")
+    strands = (folder / "pool.fasta").read_text().split()[1::2]
+    reads = sequence(strands, np.random.default_rng(0), depth=5, errors=0.05, loss=0.1)
+    (folder / "reads.txt").write_text("\n".join(reads))
+    print("Now a tenth of the strands are lost, and the rest are read 5 times with 5% errors.")
+    print(run("pool", "decode", "reads.txt", "-o", "from-pool"), end="")
+    if (folder / "from-pool").read_bytes() != original:
+        sys.exit("The file from the pool differs.")
+    print("The file from the pool equals the original.")

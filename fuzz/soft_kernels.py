@@ -54,8 +54,8 @@ def advance(choices):
     rng, count, width = _rng(choices), 1 + choices.size(100), WINDOW + choices.size(30)
     position, read, strand = (rng.integers(0, n, count, np.uint32) for n in (width + 5, 7, 9))
     band = rng.dirichlet(np.full(BAND, 0.2), count).T.astype(np.float32, order="C")
-    tracks = Tracks(band + 1e-7, position, read, strand, np.zeros((5, count), np.float32))
-    reads, row = rng.integers(0, 256, (7, width), np.uint8), rng.integers(0, 4, 9, np.uint8)
+    tracks = Tracks(band + 1e-7, position, read, strand, np.zeros((6, count), np.float32))
+    reads, row = rng.integers(0, 256, (7, width), np.uint8), rng.integers(0, 4, (2, 9), np.uint8)
     return [tracks, reads, row, Rates(*rng.uniform(0.001, 0.2, 4).tolist())]
 
 

@@ -98,8 +98,8 @@ class Compiled:
     def eliminate(self, matrix: Bytes, columns: int, pivots: Indices) -> int:
         return _native.eliminate(self._avx2, matrix, columns, pivots)
 
-    def advance(self, tracks: Tracks, reads: Bytes, row: Bytes, rates: Rates) -> None:
-        _native.advance(self._avx2, *tracks, reads, reads.shape[1], row, *rates)
+    def advance(self, tracks: Tracks, reads: Bytes, rows: Bytes, rates: Rates) -> None:
+        _native.advance(self._avx2, *tracks, reads, reads.shape[1], rows, rows.shape[1], *rates)
 
     def share_out(self, rivals: Indices, ratio: Floats, share: Floats, stays: float) -> None:
         _native.share_out(self._avx2, rivals, ratio, share, stays)

@@ -95,7 +95,9 @@ class Tracks(NamedTuple):
     position: Indices  # the place in the read where the band starts
     read: Indices
     strand: Indices
-    ratios: Floats  # 5 rows: the next step's ratio if the strand has A, C, G or T; the last step's
+    # 6 rows: the next step's ratio if the strand has A, C, G or T, the last step's ratio, and the
+    # sum of the logarithms of all steps' ratios.
+    ratios: Floats
 
 
 class Markers(NamedTuple):

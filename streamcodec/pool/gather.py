@@ -46,6 +46,8 @@ def _fitting_qualities(batch: Batch) -> Iterable[str]:
     """A read whose qualities are missing, or do not fit it, gets ones that state no errors."""
     if not any(batch.qualities):
         return ()
+    if list(map(len, batch.letters)) == list(map(len, batch.qualities)):
+        return batch.qualities
     pairs = zip(batch.letters, batch.qualities, strict=True)
     return [given if len(given) == len(read) else "~" * len(read) for read, given in pairs]
 

@@ -1,9 +1,6 @@
 """What the decoder learns from the rows it has decoded. It is told nothing of the channel."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import NDArray
 
 from streamcodec.kernels.tables import Bytes, Floats, Rates
 from streamcodec.pool.tracks import Bundle
@@ -14,16 +11,19 @@ _MOST = Rates(substituted=0.3, by_quality=3, deleted=0.3, inserted=0.2)
 _NUDGE = 0.1  # in the logarithm of a rate
 
 
-def fitted(start: Bundle, rows: Sequence[Bytes], rates: Rates) -> Rates:
+def fitted(start: Bundle, rows: Bytes, rates: Rates) -> Rates:
     """Rates under which the true tracks from `start` fit these rows better: one step uphill.
 
     The slope of the log-likelihood in log(rate) is the errors seen less the errors expected.
     """
-    here, share = _log_likelihoods(start, rows, rates)
+    end = start.take(np.arange(len(start)))
+    for row in rows:
+        end.advance(row, rates)
+    here, share = start.log_likelihoods(rows, rates), end.share * end.copies
     better = []
     for name, rate, least, most in zip(rates._fields, rates, _LEAST, _MOST, strict=True):
         up, down = (
-            _log_likelihoods(start, rows, rates._replace(**{name: rate * np.exp(step)}))[0]
+            start.log_likelihoods(rows, rates._replace(**{name: rate * np.exp(step)}))
             for step in (_NUDGE, -_NUDGE)
         )
         slopes = (up - down) / (2 * _NUDGE)
@@ -32,16 +32,6 @@ def fitted(start: Bundle, rows: Sequence[Bytes], rates: Rates) -> Rates:
         expected = max(-float(share @ (up - 2 * here + down)) / _NUDGE**2, abs(slope), 0) + 2
         better.append(float(np.clip(rate * np.exp(slope / expected), least, most)))
     return Rates(*better)
-
-
-def _log_likelihoods(
-    start: Bundle, rows: Sequence[Bytes], rates: Rates
-) -> tuple[NDArray[np.float64], Floats]:
-    bundle, total = start.take(np.arange(len(start))), np.zeros(len(start))
-    for row in rows:
-        bundle.advance(row, rates)
-        total += np.log(bundle.tracks.ratios[4])
-    return total, bundle.share * bundle.copies
 
 
 class Calibration:

@@ -9,8 +9,8 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
-from typing import IO, Any
+from itertools import chain, islice
+from typing import IO, Any, TypeVar
 
 from streamcodec import text
 from streamcodec.errors import DataError
@@ -22,21 +22,16 @@ Record = tuple[str, str, str]  # letters, qualities and name
 _SEPARATORS = re.compile(r"""[\s,;"']+""")
 _BLANK = " \t\r\n\f\v\ufeff"
 _BAM = b"BAM\1"
+_TEXT_START = rb"(\xef\xbb\xbf)?([@>]|name,)"
+_T = TypeVar("_T")
 
 
 def read_batches(
     file: IO[bytes], name: str, advance: Callable[[int], object] = int
 ) -> Iterator[Batch]:
     """The reads in a file. If its compression is cut or damaged, those up to there."""
-    records = _until_damage(_records(file, advance), name)
-    while some := list(islice(records, BATCH)):
-        letters, qualities, names = zip(*some, strict=True)
-        yield Batch(letters, qualities, list(map(shared_name, names)))
-
-
-def _until_damage(records: Iterator[Record], name: str) -> Iterator[Record]:
     try:
-        yield from records
+        yield from _batches(file, advance)
     except (DataError, MemoryError):
         raise
     except Exception as error:  # each decompressor has exceptions of its own
@@ -63,23 +58,55 @@ class _Nameless(io.RawIOBase):
         return len(data)
 
 
-def _records(file: IO[bytes], advance: Callable[[int], object]) -> Iterator[Record]:
+def _batches(file: IO[bytes], advance: Callable[[int], object]) -> Iterator[Batch]:
     from xopen import xopen
 
     with xopen(io.BufferedReader(_Nameless(file, advance)), "rb", threads=0) as unpacked:
         raw = _Nameless(unpacked)
-        stream = io.BufferedReader(raw)
+        stream = io.BufferedReader(raw, 1 << 16)
         if raw.start.startswith(_BAM):
             import dnaio
 
-            for record in dnaio.BamReader(stream):
-                yield record.sequence, record.qualities or "", record.name
-        elif not re.match(rb"(\xef\xbb\xbf)?([@>]|name,)", raw.start) and (
-            known := foreign.describe(raw.start)
-        ):
+            bam = dnaio.BamReader(stream)
+            yield from _batched((read.sequence, read.qualities or "", read.name) for read in bam)
+        elif not re.match(_TEXT_START, raw.start) and (known := foreign.describe(raw.start)):
             raise DataError(known)
         else:
-            yield from parse(io.TextIOWrapper(stream, text.encoding_of(raw.start), "replace"))
+            yield from _text_batches(io.TextIOWrapper(stream, text.encoding_of(raw.start), "replace"))
+
+
+def _in_lists(items: Iterator[_T], size: int) -> Iterator[list[_T]]:
+    """Lists of `size` items. After an error, the items before it still come first."""
+    while True:
+        some: list[_T] = []
+        try:
+            some.extend(islice(items, size))
+        except Exception:
+            if some:
+                yield some
+            raise
+        if some:
+            yield some
+        if len(some) < size:
+            return
+
+
+def _batched(records: Iterator[Record]) -> Iterator[Batch]:
+    for some in _in_lists(records, BATCH):
+        letters, qualities, names = zip(*some, strict=True)
+        yield Batch(letters, qualities, list(map(shared_name, names)))
+
+
+def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
+    """FASTQ of four lines a read, as sequencers write it, is cut up faster than `parse` could."""
+    lists = _in_lists(map(str.rstrip, lines), 4 * BATCH)
+    for some in lists:
+        titles, letters, pluses, qualities = (some[i::4] for i in range(4))
+        is_plain = len(some) % 4 == 0 and set(pluses) == {"+"} and min(titles) >= "@" and max(titles) < "A"
+        if not is_plain:
+            yield from _batched(parse(chain(some, chain.from_iterable(lists))))
+            return
+        yield Batch(letters, qualities, [shared_name(title[1:]) for title in titles])
 
 
 def parse(raw_lines: Iterable[str]) -> Iterator[Record]:

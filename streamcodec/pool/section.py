@@ -50,7 +50,7 @@ class _Follower:
         self._rates = learning.FIRST_GUESS
         sample = bundle.sample(_SAMPLE)
         for _ in range(_MARKER_STEPS):
-            self._rates = learning.fitted(sample, self._rows, self._rates)
+            self._rates = learning.fitted(sample, markers[0], self._rates)
         for row in self._rows:
             bundle.advance(row, self._rates)
         self._bundle = bundle.living()
@@ -83,7 +83,7 @@ class _Follower:
         # The rates change fast at first, as false tracks die, and then slowly along the strand.
         since = self._rows[self._sampled_at :]
         if len(since) >= min(2 * len(self._history) + 3, 24):
-            self._rates = learning.fitted(self._sample, since, self._rates)
+            self._rates = learning.fitted(self._sample, np.array(since), self._rates)
             self._history.append((len(since), self._plain_rates()))
             self._sample, self._sampled_at = self._bundle.sample(_SAMPLE), len(self._rows)
         if len(self._needed) == 20:

@@ -70,7 +70,7 @@ class Bundle:
             np.zeros(count, np.uint32),
             row_of.astype(np.uint32),
             (found.strand % width).astype(np.uint32),
-            np.ones((5, count), np.float32),
+            np.zeros((6, count), np.float32),
         )
         share = np.full(count, min(_PRIOR / strands, 0.007), np.float32)
         weight = (1 + _COPY * np.log(copies)).astype(np.float32)
@@ -104,8 +104,17 @@ class Bundle:
 
     def advance(self, row: Bytes, rates: Rates) -> None:
         if len(self):
-            run.advance(self.tracks, self.reads, row, rates)
+            run.advance(self.tracks, self.reads, row[None], rates)
             run.share_out(self.rivals, self.tracks.ratios[4], self.share, _STAYS)
+
+    def log_likelihoods(self, rows: Bytes, rates: Rates) -> Floats:
+        """How well each track would fit these rows. The tracks themselves stay where they are."""
+        band, position, read, strand, ratios = self.tracks
+        copy = Tracks(band.copy(), position.copy(), read, strand, np.zeros_like(ratios))
+        if len(self):
+            run.advance(copy, self.reads, rows, rates)
+        total: Floats = copy.ratios[5]
+        return total
 
     def evidence(self, width: int) -> Floats:
         """[strand, base]: log-likelihoods for the next row."""

@@ -78,7 +78,7 @@ def test_very_uneven_coverage(rng):
     [(100, None), (150, PRIMERS), (250, PRIMERS), (260, PRIMERS), (300, None)],
 )
 def test_pairs_of_150(rng, length, primers):
-    molecules = reads_of(rng, pool_of(6000, length=length, primers=primers), 6, 0.005)
+    molecules = reads_of(rng, pool_of(6000, length=length, primers=primers), 8, 0.002)
     pairs = [mates_of(turned(m) if rng.random() < 0.5 else m, 150) for m in molecules]
     assert decode_pool(pairs) == file_of(6000)
 

@@ -70,17 +70,19 @@ static PyObject *eliminate(PyObject *module, PyObject *args) {
 }
 
 static PyObject *advance(PyObject *module, PyObject *args) {
-    Py_ssize_t width;
+    Py_ssize_t width, strands;
     Rates rates;
-    PARSE("w*w*y*y*w*y*ny*ffff", v, v + 1, v + 2, v + 3, v + 4, v + 5, &width, v + 6,
+    PARSE("w*w*y*y*w*y*ny*nffff", v, v + 1, v + 2, v + 3, v + 4, v + 5, &width, v + 6, &strands,
           &rates.substituted, &rates.by_quality, &rates.deleted, &rates.inserted);
-    const size_t count = items(v + 1, 4, 4);
+    const size_t count = items(v + 1, 4, 4), rows = items(v + 6, (size_t)strands, 1);
+    const uint8_t *symbols = v[6].buf;
     const Tracks tracks = {v[0].buf, v[1].buf, v[2].buf, v[3].buf, v[4].buf, count};
     RUN_IF(count && items(v, 4 * BAND, 4) == count && items(v + 2, 4, 4) == count &&
-               items(v + 3, 4, 4) == count && items(v + 4, 4 * 5, 4) == count &&
+               items(v + 3, 4, 4) == count && items(v + 4, 4 * 6, 4) == count &&
                width >= WINDOW && all_below(v + 2, items(v + 5, (size_t)width, 1)) &&
-               all_below(v + 3, (size_t)v[6].len),
-           loops->advance(&tracks, v[5].buf, (size_t)width, v[6].buf, &rates));
+               rows && all_below(v + 3, (size_t)strands),
+           for (size_t i = 0; i < rows; i++)
+               loops->advance(&tracks, v[5].buf, (size_t)width, symbols + i * (size_t)strands, &rates));
     return PyLong_FromLongLong(result);
 }
 

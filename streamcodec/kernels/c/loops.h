@@ -97,7 +97,7 @@ typedef struct {
     float *band; /* [BAND][count] */
     uint32_t *position;
     const uint32_t *read, *strand;
-    float *ratios; /* [5][count] */
+    float *ratios; /* [6][count] */
     size_t count;
 } Tracks;
 

@@ -20,6 +20,16 @@ static inline float only_if(int condition, float value) {
     return as_float(bits & -condition);
 }
 
+/* The natural logarithm to about 1e-5, from the exponent and a series in the mantissa. */
+static inline float quick_log(float x) {
+    int32_t bits;
+    memcpy(&bits, &x, 4);
+    const float mantissa = as_float((bits & 0x7FFFFF) | 0x3F800000);
+    const float z = (mantissa - 1) / (mantissa + 1), square = z * z;
+    return 0.69314718f * (float)((bits >> 23) - 127) +
+           z * (2 + square * (2.0f / 3 + square * (2.0f / 5 + square * (2.0f / 7))));
+}
+
 /* The chance that a base of a read is wrong. Its upper six bits are about 2 log2(quality's). */
 static inline float chance_wrong(int32_t code, const Rates *rates) {
     const float stated = as_float((code >> 2 << 22) + ((127 - 20) << 23));
@@ -119,6 +129,8 @@ static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_
         for (size_t t = 0; t < some; t++) tracks->band[j * count + first + t] = tile->band[j][t];
     for (size_t s = 0; s < 5; s++)
         for (size_t t = 0; t < some; t++) tracks->ratios[s * count + first + t] = tile->ratios[s][t];
+    for (size_t t = 0; t < some; t++)
+        tracks->ratios[5 * count + first + t] += quick_log(tile->ratios[4][t]);
     for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile->shift[t];
 }
 
@@ -130,16 +142,6 @@ static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, co
     for (size_t first = 0; first < whole; first += TILE)
         advance_some(tracks, first, TILE, reads, width, row, rates, &tile);
     advance_some(tracks, whole, tracks->count - whole, reads, width, row, rates, &tile);
-}
-
-/* The natural logarithm to about 1e-5, from the exponent and a series in the mantissa. */
-static inline float quick_log(float x) {
-    int32_t bits;
-    memcpy(&bits, &x, 4);
-    const float mantissa = as_float((bits & 0x7FFFFF) | 0x3F800000);
-    const float z = (mantissa - 1) / (mantissa + 1), square = z * z;
-    return 0.69314718f * (float)((bits >> 23) - 127) +
-           z * (2 + square * (2.0f / 3 + square * (2.0f / 5 + square * (2.0f / 7))));
 }
 
 /* Tracks of one read are neighbours, and compete for it. */

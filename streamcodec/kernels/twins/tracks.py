@@ -14,8 +14,14 @@ from streamcodec.kernels.tables import BAND, CENTRE, WINDOW, Bytes, Floats, Indi
 _PLACES = np.arange(BAND)[:, None]
 
 
-def advance(tracks: Tracks, reads: Bytes, row: Bytes, rates: Rates) -> None:
-    """Take each track over its strand's symbol in this row, and fill in `tracks.ratios`."""
+def advance(tracks: Tracks, reads: Bytes, rows: Bytes, rates: Rates) -> None:
+    """Take each track over its strand's symbols in these rows, and fill in `tracks.ratios`."""
+    for row in rows:
+        _step(tracks, reads, row, rates)
+        tracks.ratios[5] += np.log(tracks.ratios[4])
+
+
+def _step(tracks: Tracks, reads: Bytes, row: Bytes, rates: Rates) -> None:
     start = np.minimum(tracks.position, reads.shape[1] - WINDOW)
     after = np.zeros((BAND + 3, len(start)))
     after[:BAND] = tracks.band * rates.deleted
