@@ -23,6 +23,7 @@ from streamcodec.formats.tag import check_of
 
 VERSION = 1
 COPIES = 5
+_SINGLE_SYMBOLS = 0x0100  # the flag for k = 0
 MAX_BYTES = 1 << 18  # of one copy. The largest chain takes half of it.
 
 # Every later version starts the same way. A set flag names a feature that a reader must have.
@@ -53,7 +54,7 @@ def build(header: Header) -> bytes:
         }
         for e, c in chain.counts.items()
     ]
-    fields = {"version": VERSION, "flags": 0, "n": chain.n, "k": chain.k, "p": p, "g": g}
+    fields = {"version": VERSION, "flags": 0 if chain.k else _SINGLE_SYMBOLS, "n": chain.n, "k": chain.k, "p": p, "g": g}
     fields |= {"m": header.m, "z": header.z, "correct": header.correct}
     return bytes(_HEADER.build({**fields, "alphabet": chain.alphabet.encode(), "edges": edges}))
 
@@ -79,7 +80,7 @@ def parse(copy: bytes) -> Header:
                 f"the container has format version {opening.version}, "
                 f"but this release reads only version {VERSION}"
             )
-        if opening.flags:
+        if opening.flags & ~_SINGLE_SYMBOLS:
             raise UnsupportedError(
                 f"the container needs features (flags {opening.flags:#06x}) that this release lacks"
             )
@@ -88,6 +89,8 @@ def parse(copy: bytes) -> Header:
         raise DataError("the header is not valid: its fields do not fill its size") from None
     if fields.n > graph.MAX_N:
         raise UnsupportedError(f"the header has n = {fields.n:,}, but the limit is {graph.MAX_N:,}")
+    if bool(fields.flags) != (fields.k == 0):
+        raise DataError(f"the header is not valid: its flags do not fit k = {fields.k}")
     alphabet = fields.alphabet.decode("latin-1")
     counts = _counts([(edge.code, edge["count"]) for edge in fields.edges], alphabet, fields.k)
     if sum(counts.values()) != fields.n:

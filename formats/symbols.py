@@ -47,5 +47,5 @@ def first_vertex(chain: Chain, more: int = 0) -> bitarray:
     counts, alphabet = chain.counts, chain.alphabet
     path = next(iter(counts))[:-1]
     for _ in range(more):
-        path += next(s for s in alphabet if path[-chain.k :] + s in counts)
+        path += next(s for s in alphabet if path[len(path) - chain.k :] + s in counts)
     return pack(bytes(map(alphabet.index, path)), graph.symbol_bits(len(alphabet)))

@@ -4,7 +4,7 @@ import numpy as np
 
 from streamcodec import kernels
 from streamcodec.code.urns import Urns
-from streamcodec.kernels.tables import BAND, SLACK, WINDOW, Markers, Rates, Tracks
+from streamcodec.kernels.tables import BAND, SLACK, WINDOW, Exits, Markers, Rates, Tracks
 from streamcodec.soft import matrix
 
 # These work in floating point, and agree only up to rounding.
@@ -34,6 +34,23 @@ def undraw(choices):
         word, (a, b) = choices.pick(words), (choices.below(words.shape[1]) for _ in "ab")
         word[a], word[b] = word[b], word[a] ^ choices.pick((0, 0, 1, 200))
     return [urns, words, np.zeros_like(messages), Urns(urns).bits, np.zeros(len(words), bool)]
+
+
+def walk(choices):
+    rng, size, count = _rng(choices), choices.between(1, 6), choices.between(1, 18)
+    ends = np.cumsum(lengths := rng.integers(0, 9, size))
+    last, heads = rng.integers(0, 3, size), rng.integers(0, size, (size, 16))
+    vertices = np.column_stack([ends - lengths, ends, last, heads]).astype(np.uint32)
+    words = rng.integers(0, 3, (count, ends[-1] + 1), np.uint8)
+    blocks = np.zeros((count, 1 + choices.size(80)), np.uint8)
+    return [Exits(vertices, choices.below(size)), words, blocks]
+
+
+def unwalk(choices):
+    exits, words, blocks = walk(choices)
+    kernels.run.walk(exits, words, blocks)
+    blocks[0, choices.below(blocks.shape[1])] ^= choices.pick((0, 1, 16))
+    return [exits, blocks, np.zeros_like(words), np.zeros(len(words), bool)]
 
 
 def propagate(choices):

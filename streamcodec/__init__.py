@@ -25,6 +25,7 @@ from streamcodec.stream.oneshot import decode, encode
 from streamcodec.stream.report import Report
 
 if typing.TYPE_CHECKING:
+    from streamcodec.block.code import BlockCode
     from streamcodec.code.buzaglo_siegel import BuzagloSiegelCode
     from streamcodec.pool.decode import decode_pool
     from streamcodec.pool.encode import encode_pool
@@ -32,6 +33,7 @@ if typing.TYPE_CHECKING:
 else:
     # These would slow the start of every command.
     _LATE = {
+        "BlockCode": "block.code",
         "BuzagloSiegelCode": "code.buzaglo_siegel",
         "Measurement": "study.simulate",
         "decode_pool": "pool.decode",
@@ -49,6 +51,7 @@ else:
 
 
 __all__ = [
+    "BlockCode",
     "BuzagloSiegelCode",
     "Chain",
     "ChainError",

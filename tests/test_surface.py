@@ -14,6 +14,7 @@ LAYERS = [
     "cli",
     "study",
     "pool",
+    "block",
     "stream",
     "formats",
     "protect",

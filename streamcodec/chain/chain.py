@@ -82,15 +82,17 @@ class Chain:
         max: Mapping[str, Probability] | None = None,
         fix: Mapping[str, Probability] | None = None,
         n: int | None = None,
+        order: int | None = None,
     ) -> "Chain":
         """The chain of greatest entropy under a constraint, in counts that meet it exactly.
 
         `forbid` lists patterns that never occur, and `max_run` bounds runs of one symbol. `min`,
         `max` and `fix` bound the frequency of a pattern, or of a sum of patterns such as "G+C".
+        `order` is k: by default the least from 1 that serves, and 0 for single symbols alone.
         """
         from streamcodec.chain.design import design  # scipy is slow to import
 
-        found = design(alphabet, forbid=forbid, max_run=max_run, min=min, max=max, fix=fix, n=n)
+        found = design(alphabet, forbid=forbid, max_run=max_run, min=min, max=max, fix=fix, n=n, order=order)
         return cls(found.counts, alphabet)
 
     @classmethod

@@ -74,14 +74,21 @@ def bounds_of(alphabet: str, kind: str, given: Mapping[str, object] | None) -> l
     return bounds
 
 
-def allowed_edges(alphabet: str, forbidden: set[str], bounds: Sequence[Bound]) -> list[str]:
-    """The words without a forbidden pattern, of the least length that shows the constraint."""
+def allowed_edges(
+    alphabet: str, forbidden: set[str], bounds: Sequence[Bound], order: int | None = None
+) -> list[str]:
+    """The words without a forbidden pattern: by default, the shortest from 2 up that show it."""
     never = (bound for bound in bounds if bound.has_ceiling and bound.value == 0)
     forbidden = forbidden.union(*(bound.patterns for bound in never))
     # A pattern that holds a shorter forbidden one adds nothing, and must not raise the order.
     ends = tuple(p for p in forbidden if not any(q in p and q != p for q in forbidden))
     counted = (pattern for bound in bounds if bound.value for pattern in bound.patterns)
-    length = max([2, *map(len, ends), *map(len, counted)])
+    needed = max([1, *map(len, ends), *map(len, counted)])
+    length = max(needed, 2)
+    if order is not None:
+        length = 1 + whole_number("order", order, 0, graph.longest_pattern(alphabet) - 1)
+    if length < needed:
+        raise ChainError(f"patterns of length {needed} need an order of {needed - 1}, not {order}")
     words = [""]
     for _ in range(length):
         if len(words) > _MAX_WORDS:

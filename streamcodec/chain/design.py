@@ -38,6 +38,7 @@ def design(
     max: Mapping[str, Probability] | None = None,
     fix: Mapping[str, Probability] | None = None,
     n: int | None = None,
+    order: int | None = None,
 ) -> Design:
     """The counts for `Chain.design`, and the capacity of the constraint.
 
@@ -55,7 +56,7 @@ def design(
         for kind, given in (("fix", fix), ("min", min), ("max", max))
         for bound in constraint.bounds_of(alphabet, kind, given)
     ]
-    best = _best(constraint.allowed_edges(alphabet, forbidden, bounds), bounds)
+    best = _best(constraint.allowed_edges(alphabet, forbidden, bounds, order), bounds)
     return Design(_counts(best, bounds, n), best.capacity)
 
 
@@ -93,7 +94,7 @@ def _leftover(parts: list[list[str]]) -> str:
     onward = {edge[:-1]: edge[1:] for edge in part}
     vertex, word = part[0][:-1], ""
     for _ in part:
-        vertex, word = onward[vertex], word + vertex[0]
+        vertex, word = onward[vertex], word + (vertex or part[0])[0]
     return f"only repeats of a fixed word, such as {word}, which carry no data"
 
 

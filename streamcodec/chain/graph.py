@@ -1,6 +1,7 @@
 """What makes pattern counts a stationary chain on a primitive subgraph of a de Bruijn graph.
 
 A pattern of length k+1 is an edge, from the vertex of its first k symbols to that of its last k.
+With k = 0 there is one vertex, the empty string, and each symbol is a loop on it.
 """
 
 from collections import Counter, defaultdict
@@ -57,9 +58,9 @@ def pattern_fault(patterns: Collection[str], alphabet: str) -> str | None:
                     f"the pattern {pattern!r} has {symbol!r}, which the alphabet {alphabet} lacks"
                 )
     longest = longest_pattern(alphabet)
-    if not 2 <= len(first) <= longest:
+    if not 1 <= len(first) <= longest:
         return (
-            f"patterns over {len(alphabet)} symbols need a length of 2 to {longest}, "
+            f"patterns over {len(alphabet)} symbols need a length of 1 to {longest}, "
             f"but {first!r} has {len(first)}"
         )
     return None
@@ -111,8 +112,9 @@ def primitive_fault(edges: Collection[str]) -> str | None:
         return f"the graph is not primitive: no path leads from {start} to {min(apart)}"
     if apart := vertices - _depths([(v, u) for u, v in arcs], start).keys():
         return f"the graph is not primitive: no path leads from {min(apart)} to {start}"
-    if len(vertices) == 1:
-        return f"the graph is not primitive: it never leaves {start}, so it carries no data"
+    if len(edges) == 1:
+        only = start or next(iter(edges))
+        return f"the graph is not primitive: it never leaves {only}, so it carries no data"
     period = gcd(*(depth[u] + 1 - depth[v] for u, v in arcs))
     if period > 1:
         return f"the graph is not primitive: every cycle's length is a multiple of {period}"

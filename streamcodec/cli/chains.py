@@ -75,6 +75,13 @@ def _bound_option(name: str, help: str) -> Callable[[_F], _F]:
 @click.option(
     "-n", type=int, metavar="N", help="Columns in the array.  [default: 4096, more for big graphs]"
 )
+@click.option(
+    "--order",
+    type=int,
+    metavar="K",
+    help="Count patterns of length K+1. With 0, only single symbols, as in amplitude shaping.  "
+    "[default: the least from 1 that serves]",
+)
 @output_option
 @force_option
 @json_option
@@ -95,6 +102,7 @@ def design(
       streamcodec design --alphabet 01 --max 101=0.05 -o flash.json
       streamcodec design --alphabet ACGT --max-run 3 --fix G+C=0.5 -o dna.json
       streamcodec design --forbid 11 --min 010=0.33 -n 8192 -o sparse.json
+      streamcodec design --alphabet 1357 --order 0 --fix 1=0.44 --max 7=0.08 -o ask.json
     """
     from streamcodec.chain.design import design as search  # scipy is slow to import
 
@@ -105,7 +113,7 @@ def design(
             say("choosing Z for a graph this large takes a minute or two")
         found = {"capacity": capacity, **_describe(chain)}
         if file:
-            z = None if binary_counts(chain) else found["z"]
+            z = None if binary_counts(chain) or not chain.k else found["z"]
             file.write(chainfile.dumps(chain.counts, alphabet, z).encode())
     click.echo(json.dumps(found, indent=2) if as_json else _report(found), err=output == "-")
 

@@ -42,7 +42,7 @@ class Code(RowCode):
         grid = self._grid
         payload = self._place(grid.top_rows, words)
         tail = grid.blank(self.z)
-        tail[: grid.depth] = grid.planes(payload[-grid.k :])
+        tail[: grid.depth] = grid.planes(payload[len(payload) - grid.k :])
         if not transition_of(grid, self.z).close(tail):
             raise Error(f"found no transition of Z = {self.z} rows after these messages: raise z")
         return np.concatenate([payload, grid.symbols(tail[grid.depth :])])

@@ -127,6 +127,8 @@ class RowCode(ABC):
 
     def _order(self, above: Bytes) -> NDArray[np.intp]:
         """The columns by the vertex that the last k of these rows put them on."""
+        if not self.chain.k:
+            return np.arange(self.chain.n)
         return np.lexsort(above[: -self.chain.k - 1 : -1])
 
     def _place(self, above: Bytes, words: Bytes) -> Bytes:
@@ -167,12 +169,12 @@ class RowCode(ABC):
 
     def _stitch(self, rows: Bytes) -> Bytes:
         """The columns from left to right, overlapped by k symbols."""
-        k = self.chain.k
-        return np.concatenate([rows[:-k].T.ravel(), rows[-k:, -1]])
+        shared = len(rows) - self.chain.k
+        return np.concatenate([rows[:shared].T.ravel(), rows[shared:, -1]])
 
     def _unstitch(self, codeword: Bytes) -> Bytes:
         """The columns in the order sent, without the k symbols that each shares with the next."""
-        return codeword[: -self.chain.k].reshape(self.chain.n, -1).T.copy()
+        return codeword[: len(codeword) - self.chain.k].reshape(self.chain.n, -1).T.copy()
 
 
 def _integer(message: int) -> int:

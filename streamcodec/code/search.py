@@ -7,6 +7,7 @@ same everywhere: bare streams depend on that.
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 
@@ -20,28 +21,41 @@ MAX_CELLS = 1 << 25  # n times Z
 _ATTEMPTS = 4
 
 
+class Edges(Protocol):
+    """The edges that each row must use, in sorted order, as their vertices' numbers."""
+
+    tails: Words
+    heads: Words
+
+
 @lru_cache(maxsize=2)
-def _random_paths(grid: Grid, z: int, seed: int) -> Words:
+def _random_paths(edges: Edges, z: int, seed: int) -> Words:
     """The vertices down each column of a random array, which starts from U_pi."""
-    paths = np.empty((z + 1, grid.n), np.uint16)
-    paths[0] = grid.tails
+    n = len(edges.tails)
+    paths = np.empty((z + 1, n), np.uint16)
+    paths[0] = edges.tails
     for row in range(z):
-        columns = permutation(grid.n, seed << 32 | row)
-        paths[row + 1, columns[np.argsort(paths[row, columns], kind="stable")]] = grid.heads
+        columns = permutation(n, seed << 32 | row)
+        paths[row + 1, columns[np.argsort(paths[row, columns], kind="stable")]] = edges.heads
     return np.ascontiguousarray(paths.T)
+
+
+def route(edges: Edges, start: Words, end: Words, z: int, attempts: int) -> Words | None:
+    """For each column, z vertices that lead from its `start` to its `end`, in valid rows."""
+    n, order = len(start), np.argsort(start, kind="stable")
+    wanted = end[order]
+    for attempt in range(attempts):
+        paths = _random_paths(edges, z, attempt).copy()
+        if run.reroute(paths, wanted, attempt, (4096 + 2 * n) << 2 * attempt):
+            back = np.empty_like(order)
+            back[order] = np.arange(n)
+            return paths.take(back, axis=0)[:, 1:]
+    return None
 
 
 def find_paths(grid: Grid, start: Words, z: int, attempts: int = _ATTEMPTS) -> Words | None:
     """For each column, the z vertices from its `start` to the top of the next column."""
-    order = np.argsort(start, kind="stable")
-    wanted = np.roll(grid.tails, -1)[order]
-    for attempt in range(attempts):
-        paths = _random_paths(grid, z, attempt).copy()
-        if run.reroute(paths, wanted, attempt, (4096 + 2 * grid.n) << 2 * attempt):
-            back = np.empty_like(order)
-            back[order] = np.arange(grid.n)
-            return paths.take(back, axis=0)[:, 1:]
-    return None
+    return route(grid, start, np.roll(grid.tails, -1), z, attempts)
 
 
 def _trial_rows(grid: Grid) -> Iterator[Words]:

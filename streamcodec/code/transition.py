@@ -19,7 +19,7 @@ MAX_CODEWORD_BITS = 1 << 29
 
 def binary_counts(chain: Chain) -> binary.Counts | None:
     """The counts of 00, 01 and 11, if the chain is one of the paper's."""
-    if len(chain.alphabet) > 2 or chain.k > 1:
+    if len(chain.alphabet) > 2 or chain.k != 1:
         return None
     zero, one = chain.alphabet[0], chain.alphabet[1]
     return binary.Counts(*(chain.counts.get(e, 0) for e in (zero * 2, zero + one, one * 2)))
@@ -29,6 +29,10 @@ def resolve_z(chain: Chain, z: ZChoice, *, check: bool = True) -> int:
     """The number of transition rows that `z` stands for. Only encoders need to `check` it."""
     if isinstance(z, str) and z not in ("paper", "least"):
         raise UsageError(f"z must be 'paper', 'least' or a whole number, not {z!r}")
+    if not chain.k:
+        if not isinstance(z, str) and whole_number("z", z, 0):
+            raise UsageError(f"a chain of single symbols has no transition: z must be 0, not {z}")
+        return 0
     if counts := binary_counts(chain):
         if z == "paper":
             return binary.theorem_z(counts)
@@ -96,6 +100,8 @@ class Transition:
     def close(self, array: Bytes) -> bool:
         """Write the rows, and check their counts and the target. False if the search fails."""
         grid = self._grid
+        if not self._z:
+            return True
         tail = array[-(grid.depth + self._z * grid.bits) :]
         if self._counts:
             self._construct(self._counts, tail)

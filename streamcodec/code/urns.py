@@ -18,16 +18,19 @@ class Urns:
 
     def __init__(self, compositions: NDArray[np.intp]) -> None:
         pieces = [piece for row in compositions.tolist() for piece in _pieces(row)]
-        self._urns = np.array(pieces, np.uint32)
+        self._urns = np.array(pieces, np.uint32).reshape(-1, compositions.shape[1])
         self.length = int(compositions.sum())
         self.bits = _capacity(pieces)
         self.bytes = -(-self.bits // 8)
 
-    def words(self, messages: Bytes) -> Bytes:
-        """A word for each row of packed bits, whose last byte is filled with zeros."""
+    def words(self, messages: Bytes, spare: int = 0) -> Bytes:
+        """A word for each row of packed bits, whose last byte is filled with zeros.
+
+        Each is followed by `spare` bytes, which `messages` ignores.
+        """
         padded = np.zeros((len(messages), self.bytes + SLACK), np.uint8)
         padded[:, : self.bytes] = messages
-        words = np.empty((len(messages), self.length), np.uint8)
+        words = np.zeros((len(messages), self.length + spare), np.uint8)
         if words.size:
             run.draw(self._urns, padded, words)
         return words

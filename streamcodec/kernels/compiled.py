@@ -9,6 +9,7 @@ from streamcodec.kernels.tables import (
     Buffer,
     Bytes,
     Checks,
+    Exits,
     Floats,
     Indices,
     Lattice,
@@ -75,12 +76,18 @@ class Compiled:
         _native.count(self._avx2, packed, symbols, bits, length, counts)
 
     def draw(self, urns: Indices, messages: Bytes, words: Bytes) -> None:
-        _native.draw(self._avx2, urns, urns.shape[1], messages, words)
+        _native.draw(self._avx2, urns, urns.shape[1], messages, words, words.shape[1])
 
     def undraw(
         self, urns: Indices, words: Bytes, messages: Bytes, bits: int, valid: NDArray[np.bool_]
     ) -> None:
-        _native.undraw(self._avx2, urns, urns.shape[1], words, messages, bits, valid)
+        _native.undraw(self._avx2, urns, urns.shape[1], words, words.shape[1], messages, bits, valid)
+
+    def walk(self, exits: Exits, words: Bytes, blocks: Bytes) -> None:
+        _native.walk(self._avx2, *exits, words, blocks, len(blocks))
+
+    def unwalk(self, exits: Exits, blocks: Bytes, words: Bytes, valid: NDArray[np.bool_]) -> None:
+        _native.unwalk(self._avx2, *exits, blocks, words, valid)
 
     def propagate(
         self,

@@ -72,6 +72,14 @@ class Bch(NamedTuple):
     bits: int
 
 
+class Exits(NamedTuple):
+    """How to walk a graph. See twins/walk.py."""
+
+    # For each vertex: where its list in a word starts and ends, its last exit, and 16 heads.
+    vertices: Indices
+    start: int
+
+
 class Checks(NamedTuple):
     """A sparse parity-check matrix. Check c is on bits[starts[c] : starts[c + 1]]."""
 

@@ -27,6 +27,7 @@ class Words:
         self.tails: Vertices = (edges // self.q).astype(np.uint16)  # the vertex of each place
         self.sorted: Bytes = (edges % self.q).astype(np.uint8)  # the first word of all
         self._heads = scaled.heads.astype(np.uint16).ravel()
+        self.heads: Vertices = self._heads.take(edges)  # where that word leads
 
     def order(self, at: Vertices, shuffle: Order) -> Order:
         """The column for each place of a word: by the vertex that it is `at`, then as shuffled."""

@@ -53,10 +53,10 @@ def _implied(chain: Chain, length: int) -> dict[str, Fraction]:
         chances[edge[:length]] = chances.get(edge[:length], 0) + Fraction(count, n)
     for _ in range(length - k - 1):
         chances = {
-            word + symbol: chance * Fraction(counts[word[-k:] + symbol], sizes[word[-k:]])
+            word + symbol: chance * Fraction(counts[vertex + symbol], sizes[vertex])
             for word, chance in chances.items()
             for symbol in chain.alphabet
-            if word[-k:] + symbol in counts
+            if (vertex := word[len(word) - k :]) + symbol in counts
         }
         check_patterns(len(chances), length)
     return chances

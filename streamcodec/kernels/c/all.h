@@ -12,6 +12,7 @@
 #include "tracks.h"
 #include "transpose.h"
 #include "urns.h"
+#include "walk.h"
 
 #define LOOP(name) .name = name,
 

@@ -7,35 +7,70 @@ static int all_below(const Py_buffer *view, size_t limit) {
     return most < limit;
 }
 
-static int as_urns(const Py_buffer *counts, Py_ssize_t q, Urns *urns) {
-    if (q < 2 || q > MAX_SYMBOLS || !all_below(counts, MAX_URN + 1)) return 0;
-    *urns = (Urns){counts->buf, items(counts, 4 * (size_t)q, 4), (size_t)q, 0};
+/* Words are `length` apart, and the urns must fit in that. */
+static int as_urns(const Py_buffer *counts, Py_ssize_t q, Py_ssize_t length, Urns *urns) {
+    if (q < 2 || q > MAX_SYMBOLS || !small(length) || !all_below(counts, MAX_URN + 1)) return 0;
+    *urns = (Urns){counts->buf, items(counts, 4 * (size_t)q, 4), (size_t)q, (size_t)length};
+    size_t symbols = 0;
     for (size_t u = 0; u < urns->count; u++) {
         size_t total = 0;
         for (size_t s = 0; s < urns->q; s++) total += urns->counts[u * urns->q + s];
-        if (total > MAX_URN || (urns->length += total) >= LIMIT) return 0;
+        if (total > MAX_URN || (symbols += total) > urns->length) return 0;
     }
-    return urns->length > 0;
+    return 1;
 }
 
 static PyObject *draw(PyObject *module, PyObject *args) {
-    Py_ssize_t q;
+    Py_ssize_t q, length;
     Urns urns;
-    PARSE("y*ny*w*", v, &q, v + 1, v + 2);
-    const size_t count = as_urns(v, q, &urns) ? items(v + 2, urns.length, 1) : 0;
+    PARSE("y*ny*w*n", v, &q, v + 1, v + 2, &length);
+    const size_t count = as_urns(v, q, length, &urns) ? items(v + 2, urns.length, 1) : 0;
     const size_t stride = items(v + 1, count, 1);
     RUN_IF(stride >= SLACK, loops->draw(&urns, v[1].buf, stride, v[2].buf, count));
     return PyLong_FromLongLong(result);
 }
 
 static PyObject *undraw(PyObject *module, PyObject *args) {
-    Py_ssize_t q, bits;
+    Py_ssize_t q, length, bits;
     Urns urns;
-    PARSE("y*ny*w*nw*", v, &q, v + 1, v + 2, &bits, v + 3);
-    const size_t count = as_urns(v, q, &urns) ? items(v + 1, urns.length, 1) : 0;
+    PARSE("y*ny*nw*nw*", v, &q, v + 1, &length, v + 2, &bits, v + 3);
+    const size_t count = as_urns(v, q, length, &urns) ? items(v + 1, urns.length, 1) : 0;
     const size_t stride = items(v + 2, count, 1);
     RUN_IF(small(bits) && stride >= (size_t)bits / 8 + SLACK && items(v + 3, 1, 1) == count,
            result = loops->undraw(&urns, v[1].buf, v[2].buf, stride, (size_t)bits, v[3].buf, count));
+    return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
+}
+
+/* Each word has `size` bytes, of which the last is spare. */
+static int as_exits(const Py_buffer *vertices, Py_ssize_t start, size_t size, Exits *exits) {
+    *exits = (Exits){vertices->buf, items(vertices, sizeof(Vertex), 4), (size_t)start};
+    for (size_t i = 0; i < exits->count; i++) {
+        const Vertex *vertex = exits->vertices + i;
+        if (vertex->first > vertex->end || vertex->end >= size) return 0;
+        for (int s = 0; s < MAX_SYMBOLS; s++)
+            if (vertex->heads[s] >= exits->count) return 0;
+    }
+    return exits->start < exits->count;
+}
+
+static PyObject *walk(PyObject *module, PyObject *args) {
+    Py_ssize_t start, count;
+    Exits exits;
+    PARSE("y*ny*w*n", v, &start, v + 1, v + 2, &count);
+    const size_t size = items(v + 1, (size_t)count, 1), length = items(v + 2, (size_t)count, 1);
+    RUN_IF(length && as_exits(v, start, size, &exits),
+           result = loops->walk(&exits, v[1].buf, size, v[2].buf, length, (size_t)count));
+    return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
+}
+
+static PyObject *unwalk(PyObject *module, PyObject *args) {
+    Py_ssize_t start;
+    Exits exits;
+    PARSE("y*ny*w*w*", v, &start, v + 1, v + 2, v + 3);
+    const size_t count = items(v + 3, 1, 1);
+    const size_t length = items(v + 1, count, 1), size = items(v + 2, count, 1);
+    RUN_IF(length && as_exits(v, start, size, &exits),
+           result = loops->unwalk(&exits, v[1].buf, length, v[2].buf, size, v[3].buf, count));
     return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
 }
 

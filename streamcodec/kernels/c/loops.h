@@ -81,8 +81,17 @@ typedef struct {
 
 typedef struct {
     const uint32_t *counts; /* [count][q] */
-    size_t count, q, length;
+    size_t count, q, length; /* from one word to the next */
 } Urns;
+
+typedef struct {
+    uint32_t first, end, last, heads[MAX_SYMBOLS];
+} Vertex;
+
+typedef struct {
+    const Vertex *vertices;
+    size_t count, start;
+} Exits;
 
 typedef struct {
     const uint32_t *starts, *bits;
@@ -139,6 +148,10 @@ typedef struct {
     void (*count)(const uint8_t *packed, size_t symbols, unsigned bits, unsigned length,
                   uint64_t *counts);
 
+    int (*walk)(const Exits *, const uint8_t *words, size_t size, uint8_t *blocks, size_t length,
+                size_t count);
+    int (*unwalk)(const Exits *, const uint8_t *blocks, size_t length, uint8_t *words, size_t size,
+                  uint8_t *valid, size_t count);
     void (*draw)(const Urns *, const uint8_t *messages, size_t stride, uint8_t *words, size_t);
     int (*undraw)(const Urns *, const uint8_t *words, uint8_t *messages, size_t stride, size_t bits,
                   uint8_t *valid, size_t count);
@@ -161,7 +174,7 @@ typedef struct {
 #define EACH_LOOP(X)                                                                              \
     X(unrank) X(rank) X(place) X(gather) X(syndromes) X(correct) X(stitch) X(unstitch) X(reroute) \
     X(fill) X(whiten) X(add_product) X(count) X(draw) X(undraw) X(propagate) X(eliminate)         \
-    X(advance) X(share_out) X(vote) X(locate) X(nearby)
+    X(advance) X(share_out) X(vote) X(locate) X(nearby) X(walk) X(unwalk)
 
 extern const Loops portable_loops, avx2_loops;
 

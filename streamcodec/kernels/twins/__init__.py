@@ -14,8 +14,9 @@ from streamcodec.kernels.twins.reroute import reroute
 from streamcodec.kernels.twins.tracks import advance, share_out, vote
 from streamcodec.kernels.twins.transpose import stitch, unstitch
 from streamcodec.kernels.twins.urns import draw, undraw
+from streamcodec.kernels.twins.walk import unwalk, walk
 
-__all__ = [
+__all__ = ["unwalk", "walk",
     "add_product",
     "advance",
     "correct",

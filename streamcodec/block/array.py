@@ -1,0 +1,105 @@
+"""Shaping with correction: a block is the columns of an array of soft rows, one after another.
+
+Transition rows lead each column to the vertex that the next one starts on, as in the paper.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from streamcodec.block.layout import Layout
+from streamcodec.block.received import HardValues, Received, SoftValues, Values
+from streamcodec.block.walk import WalkCode
+from streamcodec.code import search
+from streamcodec.code.shuffle import noise, permutation
+from streamcodec.errors import Error
+from streamcodec.kernels.tables import Bytes
+from streamcodec.kernels.tables import Words as Vertices
+from streamcodec.soft.words import Order
+
+_SALTS = 256
+_CHECKSUM_BYTES = 7
+
+
+class ArrayCode:
+    """Batches of packed messages to and from batches of blocks."""
+
+    def __init__(self, layout: Layout, bits: int) -> None:
+        self.layout, self.bits = layout, bits
+        self._rows, self._words = layout.rows, layout.rows.words
+        scaled, width = self._words.scaled, self._words.width
+        counts = Counter({edge: count * layout.height for edge, count in scaled.patterns.items()})
+        counts.update(layout.tail.patterns)
+        self.counts = {edge: counts[edge] for edge in scaled.chain.counts if edge in counts}
+        top = self._words.tails[permutation(width, 5 << 60 | width << 32)]
+        self._top: Vertices = np.roll(top, -np.argmax(top == scaled.start))
+        self._tail = np.zeros(0, np.uint8)
+        if layout.tail.size:
+            walk = WalkCode(layout.tail)
+            self._tail = walk.encode(np.zeros((1, -(-walk.bits // 8)), np.uint8))[0]
+
+    @cached_property
+    def _shuffles(self) -> list[Order]:
+        width = self._words.width
+        return [permutation(width, 6 << 60 | width << 32 | row) for row in range(self._rows.count)]
+
+    def encode(self, messages: Bytes) -> Bytes:
+        return np.array([self._block(message) for message in messages])
+
+    def _block(self, message: Bytes) -> Bytes:
+        """If no transition is found under some rows, the next salt gives quite different ones."""
+        words = self._words
+        for salt in range(_SALTS):
+            at, rows = self._top, []
+            soft_words = self._rows.encode(self._payload(message, salt))
+            for word, shuffle in zip(soft_words, self._shuffles, strict=True):
+                row, at = words.place(word, words.order(at, shuffle))
+                rows.append(row)
+            if self.layout.z:
+                paths = search.route(words, at, np.roll(self._top, -1), self.layout.z, 1)
+                if paths is None:
+                    continue
+                rows.extend(words.spelt(paths.T)[-1])
+            return np.concatenate([np.transpose(rows).ravel(), self._tail])
+        raise Error("no transition was found for this block: please report the chain and length")
+
+    def _payload(self, message: Bytes, salt: int) -> Bytes:
+        checksum = xxhash.xxh3_64_digest(message.tobytes(), seed=self.bits)[:_CHECKSUM_BYTES]
+        payload = np.zeros(-(-self._rows.capacity // 8), np.uint8)
+        payload[1 : 1 + _CHECKSUM_BYTES + len(message)] = np.frombuffer(checksum + message.tobytes(), np.uint8)
+        payload[1:] ^= noise(len(payload) - 1, 7 << 60 | salt)
+        payload[0] = salt
+        return np.unpackbits(payload, count=self._rows.capacity)
+
+    def decode(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
+        return self._decode(HardValues(self._array(block), self._words.q) for block in blocks)
+
+    def decode_soft(self, log_likelihoods: NDArray[np.floating]) -> tuple[Bytes, NDArray[np.bool_]]:
+        return self._decode(SoftValues(self._array(block)) for block in log_likelihoods)
+
+    def _array(self, block: NDArray[Any]) -> NDArray[Any]:
+        """A block's values by row, with the columns on the last axis."""
+        width, height = self._words.width, self.layout.height
+        columns = block[: width * height].reshape(width, height, *block.shape[1:])
+        return np.ascontiguousarray(np.moveaxis(columns, 0, -1))
+
+    def _decode(self, blocks: Iterable[Values]) -> tuple[Bytes, NDArray[np.bool_]]:
+        found = [self._message(values) for values in blocks]
+        blank = np.zeros(-(-self.bits // 8), np.uint8)
+        messages = np.array([blank if message is None else message for message in found])
+        return messages, np.array([message is not None for message in found])
+
+    def _message(self, values: Values) -> Bytes | None:
+        payload = self._rows.decode(Received(self._words, self._top, self._shuffles, values))
+        if payload is None:
+            return None
+        packed = np.packbits(payload)
+        salt = int(packed[0])
+        plain = packed[1:] ^ noise(len(packed) - 1, 7 << 60 | salt)
+        message = np.packbits(np.unpackbits(plain[_CHECKSUM_BYTES:], count=self.bits))
+        return message if np.array_equal(self._payload(message, salt), payload) else None

@@ -1,0 +1,53 @@
+"""Checking the arrays that callers give to a BlockCode."""
+
+from typing import Any
+
+import numpy as np
+from bitarray import bitarray
+from numpy.typing import NDArray
+
+from streamcodec.errors import UsageError
+from streamcodec.kernels.tables import Bytes
+
+
+def whole_numbers(given: Any, name: str, size: int, limit: int) -> Bytes:
+    """An array [..., size] of numbers from 0 to limit - 1."""
+    array = _numbers(given, name, (size,))
+    is_whole = array.dtype.kind != "f" or (array == np.floor(array)).all()
+    is_unsigned = array.dtype.kind in "bu"
+    if array.size and not (is_whole and (is_unsigned or array.min() >= 0) and array.max() < limit):
+        allowed = "0 or 1" if limit == 2 else f"a whole number from 0 to {limit - 1}"
+        _refuse(name, array, ~np.isin(array, np.arange(limit)), allowed)
+    return np.ascontiguousarray(array, np.uint8)
+
+
+def log_likelihoods(given: Any, length: int, q: int) -> NDArray[np.floating]:
+    """An array [..., length, q] in which -inf may stand, but neither NaN nor +inf."""
+    array = _numbers(given, "log_likelihoods", (length, q))
+    if array.dtype not in (np.float32, np.float64):
+        array = array.astype(np.float64)
+    if array.size and not array.max() < np.inf:
+        _refuse("log_likelihoods", array, ~(array < np.inf), "a number or -inf")
+    return array
+
+
+def _numbers(given: Any, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    if isinstance(given, bitarray):
+        given = np.frombuffer(given.unpack(), np.uint8)
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        raise UsageError(f"{name} must be an array, but its rows differ in length") from None
+    if array.dtype.kind not in "biuf":
+        kind = array.dtype if isinstance(given, np.ndarray) else type(given).__name__
+        raise UsageError(f"{name} must be an array of real numbers, not of {kind}")
+    if array.shape[-len(shape) :] != shape:
+        wanted = ", ".join(map(str, shape))
+        raise UsageError(f"{name} must have the shape [..., {wanted}], not {list(array.shape)}")
+    return array
+
+
+def _refuse(name: str, array: NDArray[Any], is_bad: NDArray[np.bool_], allowed: str) -> None:
+    index = np.unravel_index(is_bad.argmax(), array.shape)
+    value = "NaN" if np.isnan(array[index]) else array[index]
+    raise UsageError(f"{name}{[int(i) for i in index]} is {value}, but must be {allowed}")
