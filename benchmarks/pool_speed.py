@@ -63,7 +63,9 @@ def main(folder):
         print(f"  {name:<50}{seconds:7.2f}")
     for name in ("decode_pool", "command"):
         target(f"{name} / edlib's alignment", best[name] / best["edlib, alignment"], high=2)
-        target(f"{name}, speed of two threads / one", best[name] / best[f"{name}, two threads"], 1.6)
+        target(
+            f"{name}, speed of two threads / one", best[name] / best[f"{name}, two threads"], 1.6
+        )
     target("peak MB of the command", peak, high=1000)
     seconds, megabytes = command(*sequenced(10 * SIZE)[:2], folder)
     target(f"ten times the file ({megabytes:,.0f} MB) / one", seconds / best["command"], high=12)

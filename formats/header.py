@@ -54,7 +54,14 @@ def build(header: Header) -> bytes:
         }
         for e, c in chain.counts.items()
     ]
-    fields = {"version": VERSION, "flags": 0 if chain.k else _SINGLE_SYMBOLS, "n": chain.n, "k": chain.k, "p": p, "g": g}
+    fields = {
+        "version": VERSION,
+        "flags": 0 if chain.k else _SINGLE_SYMBOLS,
+        "n": chain.n,
+        "k": chain.k,
+        "p": p,
+        "g": g,
+    }
     fields |= {"m": header.m, "z": header.z, "correct": header.correct}
     return bytes(_HEADER.build({**fields, "alphabet": chain.alphabet.encode(), "edges": edges}))
 

@@ -20,7 +20,7 @@ def draw(choices):
     shape = (choices.between(1, 4), choices.pick((2, 2, 3, 4, 16)))
     urns = rng.integers(0, 2 + choices.size(30), shape).astype(np.uint32)
     urns[:, choices.below(shape[1])] += 1
-    bits, count = Urns(urns).bits, choices.between(1, 10)
+    bits, count = Urns(urns).bits, choices.between(1, 20)
     messages = np.zeros((count, -(-bits // 8) + SLACK), np.uint8)
     chosen = rng.random((count, bits)) < choices.pick((0.5, 0, 1))
     messages[:, :-SLACK] = np.packbits(chosen, axis=1)
@@ -39,10 +39,10 @@ def undraw(choices):
 def walk(choices):
     rng, size, count = _rng(choices), choices.between(1, 6), choices.between(1, 18)
     ends = np.cumsum(lengths := rng.integers(0, 9, size))
-    last, heads = rng.integers(0, 3, size), rng.integers(0, size, (size, 16))
-    vertices = np.column_stack([ends - lengths, ends, last, heads]).astype(np.uint32)
-    words = rng.integers(0, 3, (count, ends[-1] + 1), np.uint8)
-    blocks = np.zeros((count, 1 + choices.size(80)), np.uint8)
+    heads, length = rng.integers(0, size, (size, 16)), 1 + choices.size(80)
+    vertices = np.column_stack([ends - lengths, ends, heads]).astype(np.uint32)
+    words = rng.integers(0, 3, (count, ends[-1] + length), np.uint8)
+    blocks = np.zeros((count, length), np.uint8)
     return [Exits(vertices, choices.below(size)), words, blocks]
 
 

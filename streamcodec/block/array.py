@@ -71,7 +71,9 @@ class ArrayCode:
     def _payload(self, message: Bytes, salt: int) -> Bytes:
         checksum = xxhash.xxh3_64_digest(message.tobytes(), seed=self.bits)[:_CHECKSUM_BYTES]
         payload = np.zeros(-(-self._rows.capacity // 8), np.uint8)
-        payload[1 : 1 + _CHECKSUM_BYTES + len(message)] = np.frombuffer(checksum + message.tobytes(), np.uint8)
+        payload[1 : 1 + _CHECKSUM_BYTES + len(message)] = np.frombuffer(
+            checksum + message.tobytes(), np.uint8
+        )
         payload[1:] ^= noise(len(payload) - 1, 7 << 60 | salt)
         payload[0] = salt
         return np.unpackbits(payload, count=self._rows.capacity)

@@ -18,7 +18,7 @@ from streamcodec.errors import UsageError, whole_number
 from streamcodec.kernels.tables import Bytes
 
 MOST_LENGTH = 1 << 22
-_BATCH_SYMBOLS = 1 << 18  # worked on at once, so that they stay in cache
+_BATCH_SYMBOLS = 1 << 19  # worked on at once, so that they stay in cache
 Decoded = tuple[Bytes, NDArray[np.bool_]]
 
 
@@ -30,14 +30,17 @@ class BlockCode:
 
     >>> code = BlockCode("no-11", 256)
     >>> code.bits, code.counts
-    (172, {'00': 114, '01': 71, '10': 71})
+    (173, {'00': 114, '01': 71, '10': 71})
     >>> bits, ok = code.decode(code.encode(np.ones((3, code.bits), int)))
     >>> bits.shape, ok
-    ((3, 172), array([ True,  True,  True]))
+    ((3, 173), array([ True,  True,  True]))
     """
 
     def __init__(self, chain: spec.Spec, length: int, rate: float | None = None) -> None:
-        self._chain, self._length = spec.resolve(chain), whole_number("length", length, 1, MOST_LENGTH)
+        self._chain, self._length = (
+            spec.resolve(chain),
+            whole_number("length", length, 1, MOST_LENGTH),
+        )
         self._rate = rate
         self._code = (
             _shaping(self._chain, self._length)
@@ -104,7 +107,8 @@ class BlockCode:
         return bits.reshape(*shape, self.bits), ok.reshape(shape)
 
     def _batches(self, count: int) -> Iterator[slice]:
-        size = 8 * max(_BATCH_SYMBOLS // (8 * self.length), 1)
+        size = max(_BATCH_SYMBOLS // self.length, 1)
+        size -= size % 16 if size > 16 else 0  # the kernels take so many side by side
         return (slice(first, first + size) for first in range(0, count, size))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -54,7 +54,7 @@ def most_bits(chain: Chain, length: int) -> int:
     most = 0
     for words, height, _ in _arrays(chain, length):
         room = SoftRows(words, height - _usual_z(chain), LEAST_CHECKS).capacity
-        if room > most and LEAST_CHECKS <= 7 * words.free.urns.bits // 8:
+        if room > most and 7 * words.free.urns.bits // 8 >= LEAST_CHECKS:
             z = transition_rows(words)
             real = 0 if z is None else SoftRows(words, height - z, LEAST_CHECKS).capacity
             most = max(most, min(room, real))

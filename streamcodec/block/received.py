@@ -59,7 +59,9 @@ class Received:
         self._words, self._at, self._shuffles, self._values = words, top, shuffles, values
         self._row = 0
         counts, k = words.scaled.counts, words.scaled.chain.k
-        self._steps = (counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)).T.astype(np.float32)
+        self._steps = (counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)).T.astype(
+            np.float32
+        )
         self._heads = np.ascontiguousarray(words.scaled.heads.T)
         self._depth = max(d for d in range(k + 1) if d == 0 or words.q ** (d + 1) <= _MOST_PATHS)
 

@@ -14,7 +14,6 @@ from streamcodec.code.urns import Urns
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes, Exits
 
-_NO_EXIT = 256  # no symbol is equal to it
 _SEED = 4 << 60
 
 
@@ -23,29 +22,34 @@ class WalkCode:
 
     def __init__(self, scaled: Scaled) -> None:
         self.counts, self.length = scaled.patterns, scaled.size
-        ordered, last = scaled.counts.copy(), np.full(len(scaled.counts), _NO_EXIT)
-        for vertex, symbol in _last_exits(scaled).items():
-            ordered[vertex, symbol] -= 1
-            last[vertex] = symbol
-        # A vertex with one exit needs no list: that is its last, and it is taken every time.
-        is_forced = np.count_nonzero(scaled.counts, axis=1) == 1
-        ordered[is_forced], last[is_forced] = 0, scaled.counts[is_forced].argmax(axis=1)
-        ends = np.cumsum(ordered.sum(axis=1))
-        heads = np.pad(scaled.heads, ((0, 0), (0, MAX_SYMBOLS - scaled.heads.shape[1])))
-        vertices = np.column_stack([ends - ordered.sum(axis=1), ends, last, heads])
+        last, (size, q) = _last_exits(scaled), scaled.counts.shape
+        urns, lists, filled = [], [], 0
+        for vertex, counts in enumerate(scaled.counts):
+            if np.count_nonzero(counts) <= 1:  # one exit is listed once, and taken every time
+                urns.append(np.sign(counts))
+                lists.append((filled, filled))
+                filled += urns[-1].sum()
+                continue
+            kept = np.arange(q) == last.get(vertex)
+            urns += [counts - kept, kept]
+            lists.append((filled, filled := filled + counts.sum()))
+        # Every edge that does not exist leads to one more vertex, which is never left.
+        heads = np.full((size + 1, MAX_SYMBOLS), size)
+        heads[:size, :q] = np.where(scaled.counts, scaled.heads, size)
+        vertices = np.column_stack([[*lists, (filled, filled)], heads])
         self._exits = Exits(vertices.astype(np.uint32), scaled.start)
-        self._urns = Urns(ordered)
+        self._urns = Urns(np.array(urns))
         self.bits = self._urns.bits
         # Without this, a message of zeros would give its symbols in sorted order.
         self._mask = np.packbits(np.unpackbits(noise(self._urns.bytes, _SEED), count=self.bits))
 
     def encode(self, messages: Bytes) -> Bytes:
         blocks = np.empty((len(messages), self.length), np.uint8)
-        run.walk(self._exits, self._urns.words(messages ^ self._mask, spare=1), blocks)
+        run.walk(self._exits, self._urns.words(messages ^ self._mask, spare=self.length), blocks)
         return blocks
 
     def decode(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
-        words = np.zeros((len(blocks), self._urns.length + 1), np.uint8)
+        words = np.empty((len(blocks), self._urns.length + self.length), np.uint8)
         is_walk = np.empty(len(blocks), np.bool_)
         run.unwalk(self._exits, blocks, words, is_walk)
         messages, is_word = self._urns.messages(words)

@@ -92,7 +92,9 @@ class Chain:
         """
         from streamcodec.chain.design import design  # scipy is slow to import
 
-        found = design(alphabet, forbid=forbid, max_run=max_run, min=min, max=max, fix=fix, n=n, order=order)
+        found = design(
+            alphabet, forbid=forbid, max_run=max_run, min=min, max=max, fix=fix, n=n, order=order
+        )
         return cls(found.counts, alphabet)
 
     @classmethod

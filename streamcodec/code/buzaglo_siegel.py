@@ -31,6 +31,8 @@ class BuzagloSiegelCode(RowCode):
 
     def __init__(self, chain: Chain, m: int, *, markers: Iterable[Word] | None = None) -> None:
         super().__init__(chain, m)
+        if not chain.k:
+            raise UsageError("this scheme is for chains with k of 1 or more, not single symbols")
         _check_counts(chain)
         closing = len(circuit.reach(self._grid))
         self._markers = build(self._grid) if markers is None else self._checked(markers)

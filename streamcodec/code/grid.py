@@ -94,7 +94,9 @@ class Grid:
         """The codeword of a closed array: its columns in order, overlapped by k symbols."""
         size = (len(array) - self.depth) * self.n
         codeword = bitarray(size + self.depth + 8 * (SLACK + 1), endian="big")
-        run.stitch(array[: len(array) - self.depth], self.n, np.frombuffer(memoryview(codeword), np.uint8))
+        run.stitch(
+            array[: len(array) - self.depth], self.n, np.frombuffer(memoryview(codeword), np.uint8)
+        )
         codeword[size:] = self.first_vertex
         return codeword
 

@@ -134,7 +134,8 @@ def build_lattice(edges: Mapping[str, int], bits: int) -> Lattice:
         ops += (op for part in parts for op in part)
     contexts = tuple(
         np.array(
-            [(int(w or "0", 2), p.size[w], p.weight[w], p.units.get(w, -1)) for w in p.contexts], np.int64
+            [(int(w or "0", 2), p.size[w], p.weight[w], p.units.get(w, -1)) for w in p.contexts],
+            np.int64,
         )
         for p in planes
     )

@@ -30,7 +30,7 @@ class Urns:
         """
         padded = np.zeros((len(messages), self.bytes + SLACK), np.uint8)
         padded[:, : self.bytes] = messages
-        words = np.zeros((len(messages), self.length + spare), np.uint8)
+        words = np.empty((len(messages), self.length + spare), np.uint8)
         if words.size:
             run.draw(self._urns, padded, words)
         return words

@@ -81,7 +81,9 @@ class Compiled:
     def undraw(
         self, urns: Indices, words: Bytes, messages: Bytes, bits: int, valid: NDArray[np.bool_]
     ) -> None:
-        _native.undraw(self._avx2, urns, urns.shape[1], words, words.shape[1], messages, bits, valid)
+        _native.undraw(
+            self._avx2, urns, urns.shape[1], words, words.shape[1], messages, bits, valid
+        )
 
     def walk(self, exits: Exits, words: Bytes, blocks: Bytes) -> None:
         _native.walk(self._avx2, *exits, words, blocks, len(blocks))

@@ -75,7 +75,7 @@ class Bch(NamedTuple):
 class Exits(NamedTuple):
     """How to walk a graph. See twins/walk.py."""
 
-    # For each vertex: where its list in a word starts and ends, its last exit, and 16 heads.
+    # For each vertex: where its list in a word starts and ends, and the heads of 16 symbols.
     vertices: Indices
     start: int
 

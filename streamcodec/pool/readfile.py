@@ -72,7 +72,9 @@ def _batches(file: IO[bytes], advance: Callable[[int], object]) -> Iterator[Batc
         elif not re.match(_TEXT_START, raw.start) and (known := foreign.describe(raw.start)):
             raise DataError(known)
         else:
-            yield from _text_batches(io.TextIOWrapper(stream, text.encoding_of(raw.start), "replace"))
+            yield from _text_batches(
+                io.TextIOWrapper(stream, text.encoding_of(raw.start), "replace")
+            )
 
 
 def _in_lists(items: Iterator[_T], size: int) -> Iterator[list[_T]]:
@@ -102,7 +104,9 @@ def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
     lists = _in_lists(map(str.rstrip, lines), 4 * BATCH)
     for some in lists:
         titles, letters, pluses, qualities = (some[i::4] for i in range(4))
-        is_plain = len(some) % 4 == 0 and set(pluses) == {"+"} and min(titles) >= "@" and max(titles) < "A"
+        is_plain = (
+            len(some) % 4 == 0 and set(pluses) == {"+"} and min(titles) >= "@" and max(titles) < "A"
+        )
         if not is_plain:
             yield from _batched(parse(chain(some, chain.from_iterable(lists))))
             return

@@ -46,9 +46,13 @@ static inline void put_bits(uint8_t *to, size_t bit, uint64_t count, uint64_t va
 }
 
 static inline uint64_t swap_bytes(uint64_t x) {
+#ifdef __GNUC__
+    return __builtin_bswap64(x);
+#else
     x = (x & 0x00FF00FF00FF00FF) << 8 | (x >> 8 & 0x00FF00FF00FF00FF);
     x = (x & 0x0000FFFF0000FFFF) << 16 | (x >> 16 & 0x0000FFFF0000FFFF);
     return x << 32 | x >> 32;
+#endif
 }
 
 /* SplitMix64's output for step `counter` from `seed`, with its published constants. */

@@ -41,12 +41,13 @@ static PyObject *undraw(PyObject *module, PyObject *args) {
     return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
 }
 
-/* Each word has `size` bytes, of which the last is spare. */
-static int as_exits(const Py_buffer *vertices, Py_ssize_t start, size_t size, Exits *exits) {
+/* Each word has `size` bytes, and each walk `length` steps. */
+static int as_exits(const Py_buffer *vertices, Py_ssize_t start, size_t size, size_t length,
+                    Exits *exits) {
     *exits = (Exits){vertices->buf, items(vertices, sizeof(Vertex), 4), (size_t)start};
     for (size_t i = 0; i < exits->count; i++) {
         const Vertex *vertex = exits->vertices + i;
-        if (vertex->first > vertex->end || vertex->end >= size) return 0;
+        if (vertex->first > vertex->end || vertex->end + (uint64_t)length > size) return 0;
         for (int s = 0; s < MAX_SYMBOLS; s++)
             if (vertex->heads[s] >= exits->count) return 0;
     }
@@ -58,7 +59,7 @@ static PyObject *walk(PyObject *module, PyObject *args) {
     Exits exits;
     PARSE("y*ny*w*n", v, &start, v + 1, v + 2, &count);
     const size_t size = items(v + 1, (size_t)count, 1), length = items(v + 2, (size_t)count, 1);
-    RUN_IF(length && as_exits(v, start, size, &exits),
+    RUN_IF(length && as_exits(v, start, size, length, &exits),
            result = loops->walk(&exits, v[1].buf, size, v[2].buf, length, (size_t)count));
     return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
 }
@@ -69,7 +70,7 @@ static PyObject *unwalk(PyObject *module, PyObject *args) {
     PARSE("y*ny*w*w*", v, &start, v + 1, v + 2, v + 3);
     const size_t count = items(v + 3, 1, 1);
     const size_t length = items(v + 1, count, 1), size = items(v + 2, count, 1);
-    RUN_IF(length && as_exits(v, start, size, &exits),
+    RUN_IF(length && as_exits(v, start, size, length, &exits),
            result = loops->unwalk(&exits, v[1].buf, length, v[2].buf, size, v[3].buf, count));
     return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
 }

@@ -85,7 +85,7 @@ typedef struct {
 } Urns;
 
 typedef struct {
-    uint32_t first, end, last, heads[MAX_SYMBOLS];
+    uint32_t first, end, heads[MAX_SYMBOLS];
 } Vertex;
 
 typedef struct {

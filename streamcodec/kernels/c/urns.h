@@ -83,17 +83,6 @@ static ALWAYS_INLINE void draw_some(const Urns *urns, size_t q, const uint8_t *m
     }
 }
 
-static void draw(const Urns *urns, const uint8_t *messages, size_t stride, uint8_t *words,
-                 size_t count) {
-    for (size_t m = 0; m < count; m += SIDE_BY_SIDE) {
-        const uint8_t *from = messages + m * stride;
-        uint8_t *to = words + m * urns->length;
-        const size_t some = smaller(count - m, SIDE_BY_SIDE);
-        if (urns->q == 2) draw_some(urns, 2, from, stride, to, some);
-        else draw_some(urns, urns->q, from, stride, to, some);
-    }
-}
-
 /* Takes a symbol out of the urn, and gives where its part of the range starts. If the urn has no
  * such symbol, it clears `valid` and takes the first that it has. */
 static ALWAYS_INLINE uint64_t take_symbol(uint32_t *left, size_t q, uint32_t total, uint64_t unit,
@@ -107,20 +96,23 @@ static ALWAYS_INLINE uint64_t take_symbol(uint32_t *left, size_t q, uint32_t tot
     return unit * before;
 }
 
-/* sums[i] is to be added to the message so that it ends at byte i + 6. Together they give the last
- * point of the final range. Returns whether the message, cut to `bits`, is still in that range. */
+/* sums[i], from i = -6 on, is to be added to the message so that it ends at byte i + 6. Together
+ * they give the last point of the final range. Returns whether the message, cut to `bits`, is still
+ * in that range. */
 static int carry_out(const uint64_t *sums, size_t last, uint64_t range, uint8_t *message,
                      size_t bits) {
     uint64_t carry = 0, dropped = 0;
     int inside = 8 * (last + 7) >= bits;
-    for (size_t back = 0; back < last + 7; back++) {
-        const uint64_t sum = back <= last ? sums[last - back] : 0;
+    for (size_t byte = last + 7, back = 0; byte--; back++) {
+        const uint64_t sum = (sums - 6)[byte];
         const unsigned digit = (unsigned)(carry & 255) + (unsigned)(sum & 255);
-        const size_t byte = last + 6 - back;
-        const size_t kept = 8 * byte < bits ? smaller(bits - 8 * byte, 8) : 0;
-        const uint64_t rest = digit & 255 >> kept;
         carry = (carry >> 8) + (sum >> 8) + (digit >> 8);
-        if (kept) message[byte] = (uint8_t)(digit - rest);
+        if (byte < bits / 8) {
+            message[byte] = (uint8_t)digit;
+            continue;
+        }
+        const uint64_t rest = digit & 255 >> (byte == bits / 8 ? bits % 8 : 0);
+        if (8 * byte < bits) message[byte] = (uint8_t)(digit - rest);
         if (back < 8) dropped |= rest << 8 * back;
         else if (rest) inside = 0;
     }
@@ -134,7 +126,6 @@ static ALWAYS_INLINE void undraw_some(const Urns *urns, size_t q, const uint8_t 
     size_t at[SIDE_BY_SIDE];
     uint32_t left[SIDE_BY_SIDE][MAX_SYMBOLS];
     const size_t length = urns->length;
-    memset(sums, 0, 8 * stride * count);
     for (size_t m = 0; m < count; m++) range[m] = FIRST_RANGE, at[m] = 0, valid[m] = 1;
     for (size_t u = 0; u < urns->count; u++) {
         uint32_t total = 0;
@@ -144,7 +135,7 @@ static ALWAYS_INLINE void undraw_some(const Urns *urns, size_t q, const uint8_t 
             const uint64_t inverse = UINT64_MAX / total;
             for (size_t m = 0; m < count; m++) {
                 uint64_t r = range[m];
-                sums[m * stride + at[m]] += take_symbol(left[m], q, total, high_product(r, inverse),
+                sums[m * (stride + 8) + at[m]] += take_symbol(left[m], q, total, high_product(r, inverse),
                                                         words[m * length], &r, valid + m);
                 const unsigned room = room_in(r);
                 range[m] = r << room;
@@ -153,24 +144,57 @@ static ALWAYS_INLINE void undraw_some(const Urns *urns, size_t q, const uint8_t 
         }
     }
     for (size_t m = 0; m < count; m++) {
-        sums[m * stride + at[m]] += range[m] - 1;
-        if (!carry_out(sums + m * stride, at[m], range[m], messages + m * stride, bits))
+        sums[m * (stride + 8) + at[m]] += range[m] - 1;
+        if (!carry_out(sums + m * (stride + 8), at[m], range[m], messages + m * stride, bits))
             valid[m] = 0;
+    }
+}
+
+#ifdef AVX2
+#include "urns_avx2.h"
+#else
+#define WIDE SIDE_BY_SIDE
+#endif
+
+static void draw(const Urns *urns, const uint8_t *messages, size_t stride, uint8_t *words,
+                 size_t count) {
+    for (size_t m = 0, some; m < count; m += some) {
+        const uint8_t *from = messages + m * stride;
+        uint8_t *to = words + m * urns->length;
+#ifdef AVX2
+        if (urns->q == 2 && count - m >= WIDE) {
+            draw_wide(urns, from, stride, to);
+            some = WIDE;
+            continue;
+        }
+#endif
+        some = smaller(count - m, SIDE_BY_SIDE);
+        if (urns->q == 2) draw_some(urns, 2, from, stride, to, some);
+        else draw_some(urns, urns->q, from, stride, to, some);
     }
 }
 
 /* Returns 0 if out of memory. */
 static int undraw(const Urns *urns, const uint8_t *words, uint8_t *messages, size_t stride,
                   size_t bits, uint8_t *valid, size_t count) {
-    uint64_t *sums = calloc(stride, 8 * smaller(count, SIDE_BY_SIDE));
-    if (!sums) return 0;
-    for (size_t m = 0; m < count; m += SIDE_BY_SIDE) {
+    const size_t side_by_side = smaller(count, WIDE);
+    uint64_t *room = calloc(stride + 8, 8 * side_by_side);
+    if (!room) return 0;
+    for (size_t m = 0, some; m < count; m += some) {
         const uint8_t *from = words + m * urns->length;
         uint8_t *to = messages + m * stride;
-        const size_t some = smaller(count - m, SIDE_BY_SIDE);
-        if (urns->q == 2) undraw_some(urns, 2, from, to, stride, bits, valid + m, some, sums);
-        else undraw_some(urns, urns->q, from, to, stride, bits, valid + m, some, sums);
+        memset(room, 0, (stride + 8) * 8 * side_by_side);
+#ifdef AVX2
+        if (urns->q == 2 && count - m >= WIDE) {
+            undraw_wide(urns, from, to, stride, bits, valid + m, room + 8);
+            some = WIDE;
+            continue;
+        }
+#endif
+        some = smaller(count - m, SIDE_BY_SIDE);
+        if (urns->q == 2) undraw_some(urns, 2, from, to, stride, bits, valid + m, some, room + 8);
+        else undraw_some(urns, urns->q, from, to, stride, bits, valid + m, some, room + 8);
     }
-    free(sums);
+    free(room);
     return 1;
 }

@@ -1,91 +1,77 @@
 /* Closed walks that leave each vertex by its exits in a given order. See ../twins/walk.py.
  *
  * As in urns.h, several blocks go side by side, because each step waits for the one before it.
+ * A word has as much room after its lists as a block has steps, so no cursor can leave it.
  */
 
-/* For each block, how far along its word each vertex is. */
-static uint32_t *new_cursors(const Exits *exits) {
-    return calloc(SIDE_BY_SIDE * exits->count, sizeof(uint32_t));
+#define WALKERS 8
+
+/* What one walker keeps for one vertex. A step is then two lookups. */
+typedef struct Stop {
+    uint8_t *cursor;
+    size_t step;
+    struct Stop *heads[MAX_SYMBOLS];
+} Stop;
+
+static Stop *new_stops(const Exits *exits) {
+    Stop *stops = calloc(exits->count, WALKERS * sizeof(Stop));
+    for (size_t v = 0; stops && v < exits->count; v++)
+        for (size_t m = 0; m < WALKERS; m++) {
+            stops[v * WALKERS + m].step = exits->vertices[v].end > exits->vertices[v].first;
+            for (size_t s = 0; s < MAX_SYMBOLS; s++)
+                stops[v * WALKERS + m].heads[s] = stops + exits->vertices[v].heads[s] * WALKERS + m;
+        }
+    return stops;
 }
 
-static inline void rewind_cursors(const Exits *exits, uint32_t *cursors, size_t *at) {
-    for (size_t m = 0; m < SIDE_BY_SIDE; m++) {
-        at[m] = exits->start;
+/* Copies from the words to the blocks, or with `valid` the other way. */
+static ALWAYS_INLINE void walk_some(const Exits *exits, Stop *stops, uint8_t *words, size_t size,
+                                    uint8_t *blocks, size_t length, uint8_t *valid, int is_back,
+                                    size_t count) {
+    Stop *at[WALKERS];
+    for (size_t m = 0; m < count; m++) {
+        at[m] = stops + exits->start * WALKERS + m;
         for (size_t v = 0; v < exits->count; v++)
-            cursors[v * SIDE_BY_SIDE + m] = exits->vertices[v].first;
+            stops[v * WALKERS + m].cursor = words + m * size + exits->vertices[v].first;
+    }
+    for (uint8_t *end = blocks + length; blocks < end; blocks++)
+        for (size_t m = 0; m < count; m++) {
+            Stop *const stop = at[m];
+            uint8_t *const cursor = stop->cursor;
+            const uint8_t symbol = is_back ? blocks[m * length] : *cursor;
+            stop->cursor = cursor + stop->step;
+            at[m] = stop->heads[symbol % MAX_SYMBOLS];
+            *(is_back ? cursor : blocks + m * length) = symbol;
+        }
+    for (size_t m = 0; is_back && m < count; m++) {
+        valid[m] = at[m] == stops + exits->start * WALKERS + m;
+        for (size_t v = 0; v < exits->count; v++)
+            valid[m] &= stops[v * WALKERS + m].cursor == words + m * size + exits->vertices[v].end;
     }
 }
 
-static ALWAYS_INLINE void walk_some(const Exits *exits, const uint8_t *restrict words, size_t size,
-                                    uint8_t *restrict blocks, size_t length, size_t count,
-                                    uint32_t *restrict cursors) {
-    size_t at[SIDE_BY_SIDE];
-    const Vertex *const vertices = exits->vertices;
-    rewind_cursors(exits, cursors, at);
-    for (size_t i = 0; i < length; i++)
-        for (size_t m = 0; m < count; m++) {
-            const Vertex *vertex = vertices + at[m];
-            const uint32_t place = cursors[at[m] * SIDE_BY_SIDE + m];
-            const int has_more = place < vertex->end;
-            const size_t symbol = either(has_more, words[m * size + place], vertex->last);
-            cursors[at[m] * SIDE_BY_SIDE + m] = place + (uint32_t)has_more;
-            blocks[m * length + i] = (uint8_t)symbol;
-            at[m] = vertex->heads[symbol % MAX_SYMBOLS];
-        }
+/* Returns 0 if out of memory. */
+static ALWAYS_INLINE int walk_all(const Exits *exits, uint8_t *words, size_t size, uint8_t *blocks,
+                                  size_t length, uint8_t *valid, int is_back, size_t count) {
+    Stop *stops = new_stops(exits);
+    if (!stops) return 0;
+    for (size_t m = 0; m < count; m += WALKERS) {
+        uint8_t *word = words + m * size, *block = blocks + m * length;
+        uint8_t *verdict = is_back ? valid + m : NULL;
+        if (count - m >= WALKERS)
+            walk_some(exits, stops, word, size, block, length, verdict, is_back, WALKERS);
+        else walk_some(exits, stops, word, size, block, length, verdict, is_back, count - m);
+    }
+    free(stops);
+    return 1;
 }
 
-/* Returns 0 if out of memory. */
 static int walk(const Exits *exits, const uint8_t *words, size_t size, uint8_t *blocks,
                 size_t length, size_t count) {
-    uint32_t *cursors = new_cursors(exits);
-    if (!cursors) return 0;
-    size_t m = 0;
-    for (; m + SIDE_BY_SIDE <= count; m += SIDE_BY_SIDE)
-        walk_some(exits, words + m * size, size, blocks + m * length, length, SIDE_BY_SIDE, cursors);
-    if (m < count)
-        walk_some(exits, words + m * size, size, blocks + m * length, length, count - m, cursors);
-    free(cursors);
-    return 1;
+    return walk_all(exits, (uint8_t *)words, size, blocks, length, NULL, 0, count);
 }
 
-static ALWAYS_INLINE void unwalk_some(const Exits *exits, const uint8_t *restrict blocks,
-                                      size_t length, uint8_t *restrict words, size_t size,
-                                      uint8_t *valid, size_t count, uint32_t *restrict cursors) {
-    size_t at[SIDE_BY_SIDE];
-    uint32_t wrong[SIDE_BY_SIDE] = {0};
-    const Vertex *const vertices = exits->vertices;
-    rewind_cursors(exits, cursors, at);
-    for (size_t i = 0; i < length; i++)
-        for (size_t m = 0; m < count; m++) {
-            const Vertex *vertex = vertices + at[m];
-            const uint32_t place = cursors[at[m] * SIDE_BY_SIDE + m];
-            const uint32_t symbol = blocks[m * length + i];
-            const int has_more = place < vertex->end;
-            words[m * size + either(has_more, place, size - 1)] = (uint8_t)symbol;
-            wrong[m] |= (symbol ^ vertex->last) & ((uint32_t)has_more - 1);
-            cursors[at[m] * SIDE_BY_SIDE + m] = place + (uint32_t)has_more;
-            at[m] = vertex->heads[symbol % MAX_SYMBOLS];
-        }
-    for (size_t m = 0; m < count; m++) {
-        for (size_t v = 0; v < exits->count; v++)
-            wrong[m] |= cursors[v * SIDE_BY_SIDE + m] ^ vertices[v].end;
-        valid[m] = !wrong[m] && at[m] == exits->start;
-        words[m * size + size - 1] = 0;
-    }
-}
-
-/* Returns 0 if out of memory. */
 static int unwalk(const Exits *exits, const uint8_t *blocks, size_t length, uint8_t *words,
                   size_t size, uint8_t *valid, size_t count) {
-    uint32_t *cursors = new_cursors(exits);
-    if (!cursors) return 0;
-    size_t m = 0;
-    for (; m + SIDE_BY_SIDE <= count; m += SIDE_BY_SIDE)
-        unwalk_some(exits, blocks + m * length, length, words + m * size, size, valid + m,
-                    SIDE_BY_SIDE, cursors);
-    if (m < count)
-        unwalk_some(exits, blocks + m * length, length, words + m * size, size, valid + m,
-                    count - m, cursors);
-    free(cursors);
-    return 1;
+    return walk_all(exits, words, size, (uint8_t *)blocks, length, valid, 1, count);
 }

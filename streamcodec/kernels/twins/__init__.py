@@ -16,7 +16,7 @@ from streamcodec.kernels.twins.transpose import stitch, unstitch
 from streamcodec.kernels.twins.urns import draw, undraw
 from streamcodec.kernels.twins.walk import unwalk, walk
 
-__all__ = ["unwalk", "walk",
+__all__ = [
     "add_product",
     "advance",
     "correct",
@@ -38,6 +38,8 @@ __all__ = ["unwalk", "walk",
     "undraw",
     "unrank",
     "unstitch",
+    "unwalk",
     "vote",
+    "walk",
     "whiten",
 ]

@@ -1,7 +1,7 @@
 """Closed walks that leave each vertex by its exits in a given order.
 
-A word lists each vertex's exits, and ends in one spare byte. Once a vertex's list is used up, the
-walk leaves it by its last exit.
+A word lists each vertex's exits, and then has as much spare room as a block has symbols. A vertex
+whose list starts where it ends has just one exit, which stands there and is taken every time.
 """
 
 import numpy as np
@@ -14,28 +14,22 @@ def walk(exits: Exits, words: Bytes, blocks: Bytes) -> None:
     """Fill each block with the symbols along the walk that its word gives."""
     vertices = exits.vertices.tolist()
     for word, block in zip(words.tolist(), blocks, strict=True):
-        at, symbols = exits.start, []
-        lists = [iter(word[first:end]) for first, end, *_ in vertices]
-        for _ in range(len(block)):
-            _, _, last, *heads = vertices[at]
-            symbols.append(next(lists[at], last))
-            at = heads[symbols[-1]]
-        block[:] = symbols
+        at, cursors = exits.start, [first for first, *_ in vertices]
+        for index in range(len(block)):
+            first, end, *heads = vertices[at]
+            block[index] = symbol = word[cursors[at]]
+            cursors[at] += first < end
+            at = heads[symbol]
 
 
 def unwalk(exits: Exits, blocks: Bytes, words: Bytes, valid: NDArray[np.bool_]) -> None:
-    """Undo `walk`. A block is `valid` if it fills its word, keeps to the last exits, and closes."""
+    """Undo `walk`. A block is `valid` if it fills each list exactly, and ends on the start."""
     vertices = exits.vertices.tolist()
     for index, block in enumerate(blocks.tolist()):
-        at, is_right = exits.start, True
-        places = [first for first, *_ in vertices]
+        at, cursors = exits.start, [first for first, *_ in vertices]
         for symbol in block:
-            _, end, last, *heads = vertices[at]
-            if places[at] < end:
-                words[index, places[at]] = symbol
-                places[at] += 1
-            else:
-                is_right &= symbol == last
+            first, end, *heads = vertices[at]
+            words[index, cursors[at]] = symbol
+            cursors[at] += first < end
             at = heads[symbol % len(heads)]
-        valid[index] = is_right and at == exits.start and places == [v[1] for v in vertices]
-        words[index, -1] = 0
+        valid[index] = at == exits.start and cursors == [end for _, end, *_ in vertices]
