@@ -1,4 +1,4 @@
-"""Valid arguments for the kernels of pools and blocks. The `kernels` target runs and spoils them."""
+"""Valid arguments for the kernels of pools and blocks, for the `kernels` target to spoil."""
 
 import numpy as np
 

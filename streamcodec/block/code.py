@@ -142,10 +142,10 @@ def _correcting(chain: Chain, length: int, rate: float) -> ArrayCode:
     bits = max(int(Fraction(str(float(rate))) * length), int(min(rate, 8) * length), 1)
     if chosen := layout.choose(chain, length, bits):
         return ArrayCode(chosen, bits)
-    fault = f"a rate of {float(rate):g} cannot be had with correction in {length:,} symbols of this chain"
+    fault = f"a rate of {float(rate):g} cannot be had in {length:,} symbols of this chain"
     if (thousandths := 1000 * layout.most_bits(chain, length) // length) > 0:
         raise UsageError(f"{fault}: the highest is {thousandths / 1000:g}, which corrects little")
     lengths = (1 << shift for shift in range(length.bit_length(), MOST_LENGTH.bit_length()))
     longer = next((n for n in lengths if layout.most_bits(chain, n) >= rate * n), None)
     advice = f"a length of {longer:,} would do" if longer else "use longer blocks and a lower rate"
-    raise UsageError(f"{fault}, nor can any other: {advice}")
+    raise UsageError(f"{fault}, nor can any other with correction: {advice}")

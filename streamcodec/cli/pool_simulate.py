@@ -15,7 +15,7 @@ from streamcodec.cli.table import columns
 from streamcodec.errors import whole_number
 from streamcodec.pool.shape import dna_chain
 from streamcodec.study import figures
-from streamcodec.study.pools import Experiment, Point
+from streamcodec.study.simulate_pools import Experiment, Point
 
 
 @click.command()

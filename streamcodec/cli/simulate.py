@@ -16,7 +16,8 @@ from streamcodec.cli.progress import progress
 from streamcodec.cli.table import columns
 from streamcodec.errors import UsageError
 from streamcodec.study import figures, simulate_plot
-from streamcodec.study.channels import DEFAULT_ERROR_RATES
+from streamcodec.study.channels import DEFAULT_BASE_RATES, DEFAULT_ERROR_RATES
+from streamcodec.study.schemes import DEFAULT_LENGTH
 from streamcodec.study.simulate import DEFAULT_TRIALS, Measurement
 from streamcodec.study.simulate import simulate as run
 
@@ -37,6 +38,18 @@ from streamcodec.study.simulate import simulate as run
     help="Instead, put one run of this many wrong symbols in each codeword.",
 )
 @click.option(
+    "--pattern-errors",
+    metavar="PATTERN=P,...",
+    multiple=True,
+    help="Make the middle symbol of this pattern wrong with probability P, and compare blocks with "
+    "and without the chain. The error rates are then those of all other symbols, by default "
+    f"{','.join(f'{rate:g}' for rate in DEFAULT_BASE_RATES)}.",
+)
+@click.option("--length", type=int, help=f"Symbols in such a block.  [default: {DEFAULT_LENGTH}]")
+@click.option(
+    "--rate", type=float, help="Its bits a symbol.  [default: 70% of the chain's entropy]"
+)
+@click.option(
     "--trials",
     default=DEFAULT_TRIALS,
     show_default=True,
@@ -51,24 +64,28 @@ from streamcodec.study.simulate import simulate as run
 def simulate(
     error_rates: Sequence[str],
     bursts: Sequence[str],
+    pattern_errors: Sequence[str],
     trials: int,
     as_json: bool,
     path: str | None,
     force: bool,
     **options: Any,
 ) -> None:
-    """Measure what three schemes lose on a noisy channel.
+    """Measure what codes lose on a noisy channel.
 
     They are Buzaglo and Siegel's, the paper's fixed order, and fixed order with correction, which
     is what encode writes. A message is one payload row. The corrected scheme loses all of a
-    codeword's messages or none.
+    codeword's messages or none. With --pattern-errors they are blocks of one rate, with the chain
+    and without it, which shows whether the constraint pays.
 
     \b
       streamcodec simulate --correct 16 --error-rates 1e-3,2e-3
       streamcodec simulate --bursts 10,1000,10000 --plot bursts.png
+      streamcodec simulate --chain rare-101 --pattern-errors 101=0.3
     """
     options["error_rates"] = _numbers(error_rates, float, "--error-rates", "numbers", "1e-5,1e-4")
     options["bursts"] = _numbers(bursts, int, "--bursts", "whole numbers", "10,1000")
+    options["pattern_errors"] = _patterns(pattern_errors)
     with ExitStack() as stack:
         if path is not None:
             kind, figure = figures.kind_of(path), figures.new_figure()
@@ -78,7 +95,8 @@ def simulate(
             results = run(trials=trials, progress=advance, **options)
         for note in notes:
             say(str(note.message))
-        click.echo(json.dumps(list(map(asdict, results)), indent=2) if as_json else _table(results))
+        table = _block_table if pattern_errors else _table
+        click.echo(json.dumps(list(map(asdict, results)), indent=2) if as_json else table(results))
         if path is not None:
             simulate_plot.draw(figure, results, file, kind)
 
@@ -91,6 +109,25 @@ def _numbers(
         return [read(item) for item in text.split(",")] if lists else None
     except ValueError:
         raise UsageError(f"{option} takes {what}, as in {example}, not {text!r}") from None
+
+
+def _patterns(lists: Sequence[str]) -> dict[str, float] | None:
+    text = ",".join(lists)
+    items = [item.partition("=") for item in text.split(",")]
+    try:
+        return {pattern.strip(): float(rate) for pattern, _, rate in items} if lists else None
+    except ValueError:
+        raise UsageError(f"--pattern-errors takes PATTERN=P, as in 101=0.3, not {text!r}") from None
+
+
+def _block_table(results: Sequence[Measurement]) -> str:
+    first, rows = results[0], [("other symbols' error rate", "scheme", "blocks lost")]
+    for r in results:
+        rows.append((f"{r.error_rate:g}", r.scheme, _share(r.codewords_lost, r.codewords_interval)))
+    return (
+        f"length {first.n:,}, rate {first.rate:.3f}, {first.trials:,} blocks a line, "
+        f"95% intervals\n\n{columns(rows)}"
+    )
 
 
 def _table(results: Sequence[Measurement]) -> str:

@@ -7,6 +7,7 @@ the writer on top of it, and late, when nothing can be imported. Some never run.
 import atexit
 import gc
 import io
+import sys
 import traceback
 from typing import Protocol
 from weakref import WeakKeyDictionary
@@ -50,7 +51,9 @@ class _LastHandler:
     def __del__(self) -> None:
         if not self._is_exiting:
             return
-        for writer in reversed(list(_writers)):  # a later one may write into an earlier one
+        # A user's finalizer may yet write. What `sys` holds is finalized after all of those.
+        writers = vars(sys)["_streamcodec_writers"] = list(_writers)
+        for writer in reversed(writers):  # a later one may write into an earlier one
             try:
                 writer._finish_at_exit()
             except Exception:

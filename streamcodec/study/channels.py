@@ -1,54 +1,132 @@
-"""Channels that replace symbols. A wrong symbol is any of the others, with equal chance."""
+"""The channels of `simulate`. Each makes some symbols wrong: any other symbol, with equal chance.
 
-from collections.abc import Iterable
+A new channel is a subclass of Channel that says which places are wrong, and a branch in
+`channels_for` that makes it from the options.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamcodec.errors import UsageError, whole_number
 from streamcodec.kernels.tables import Bytes
 
 DEFAULT_ERROR_RATES = (1e-6, 1e-5, 1e-4, 3e-4, 1e-3)
+DEFAULT_BASE_RATES = (1e-3, 3e-3, 1e-2, 2e-2)  # beside pattern errors
 
 
-class Channel(NamedTuple):
-    """Independent errors at a rate, or one run of `burst` wrong symbols in each codeword."""
+@dataclass(frozen=True, kw_only=True)
+class Channel(ABC):
+    """One of `error_rate` and `burst` says how bad the channel is, in tables and plots."""
 
+    q: int  # the size of the alphabet
     error_rate: float | None = None
     burst: int | None = None
+
+    @abstractmethod
+    def wrong_places(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.integer]: ...
 
     @property
     def key(self) -> int:
         """Seeds this channel's noise, whatever other channels are in the run."""
         return int(np.float64(self.burst or self.error_rate or 0).view(np.uint64))
 
-    def send(self, codeword: Bytes, alphabet_size: int, rng: np.random.Generator) -> Bytes:
-        length = len(codeword)
-        if self.error_rate is None:
-            assert self.burst is not None
-            places = rng.integers(length - self.burst + 1) + np.arange(self.burst)
-        else:
-            count = rng.binomial(length, self.error_rate)
-            places = rng.choice(length, count, replace=False, shuffle=False)
-        received, shifts = codeword.copy(), rng.integers(1, alphabet_size, len(places), np.uint8)
-        received[places] = (codeword[places] + shifts) % alphabet_size
+    def send(self, sent: Bytes, rng: np.random.Generator) -> Bytes:
+        places, received = self.wrong_places(sent, rng), sent.copy()
+        received[places] = (sent[places] + rng.integers(1, self.q, len(places), np.uint8)) % self.q
         return received
 
 
+@dataclass(frozen=True, kw_only=True)
+class IndependentErrors(Channel):
+    error_rate: float
+
+    def wrong_places(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.integer]:
+        count = rng.binomial(len(sent), self.error_rate)
+        return rng.choice(len(sent), count, replace=False, shuffle=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Burst(Channel):
+    """One run of wrong symbols in each codeword."""
+
+    burst: int
+
+    def wrong_places(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.integer]:
+        return rng.integers(len(sent) - self.burst + 1) + np.arange(self.burst)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PatternErrors(Channel):
+    """The middle symbol of some patterns fails at a rate of its own, as a flash cell does between
+    two charged neighbours. Of two middle symbols it is the later. A word is read as a cycle.
+    """
+
+    error_rate: float  # of all other symbols
+    patterns: tuple[tuple[bytes, float], ...]  # where several match, the last counts
+
+    def wrong_places(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.integer]:
+        chances = self._chances(sent)[np.arange(len(sent)), sent]
+        return np.flatnonzero(rng.random(len(sent)) < chances)
+
+    def log_likelihoods(self, received: Bytes) -> NDArray[np.float64]:
+        """What a detector that knows the rates can say. It takes the neighbours as received."""
+        wrong, is_same = self._chances(received), received[:, None] == np.arange(self.q)
+        with np.errstate(divide="ignore"):
+            return np.log(np.where(is_same, 1 - wrong, wrong / (self.q - 1)))
+
+    def _chances(self, word: Bytes) -> NDArray[np.float64]:
+        """[place, symbol]: the chance that this symbol would fail there, between its neighbours."""
+        chances = np.full((len(word), self.q), self.error_rate)
+        for pattern, chance in self.patterns:
+            middle, matches = len(pattern) // 2, np.ones(len(word), np.bool_)
+            for offset, symbol in enumerate(pattern, -middle):
+                if offset:
+                    matches &= np.roll(word, -offset) == symbol
+            chances[matches, pattern[middle]] = chance
+        return chances
+
+
 def channels_for(
-    error_rates: Iterable[float] | float | None, bursts: Iterable[int] | int | None
+    alphabet: str,
+    error_rates: Iterable[float] | float | None,
+    bursts: Iterable[int] | int | None,
+    pattern_errors: Mapping[str, float] | None,
 ) -> list[Channel]:
     """The channels that the options name, each once."""
-    if bursts is None:
-        rates = _listed("error rate", DEFAULT_ERROR_RATES if error_rates is None else error_rates)
-        channels = [Channel(error_rate=_probability(rate)) for rate in rates]
-    elif error_rates is None:
+    q = len(alphabet)
+    channels: list[Channel]
+    if bursts is not None:
+        if error_rates is not None or pattern_errors is not None:
+            raise UsageError("a run has one kind of channel: give error rates or bursts, not both")
         lengths = _listed("burst length", bursts)
-        channels = [Channel(burst=whole_number("a burst length", size, 1)) for size in lengths]
+        channels = [Burst(q=q, burst=whole_number("a burst length", size, 1)) for size in lengths]
+    elif pattern_errors is not None:
+        patterns, rates = _patterns(pattern_errors, alphabet), _rates(error_rates, DEFAULT_BASE_RATES)
+        channels = [PatternErrors(q=q, error_rate=rate, patterns=patterns) for rate in rates]
     else:
-        raise UsageError("a run has one kind of channel: give error rates or bursts, not both")
+        rates = _rates(error_rates, DEFAULT_ERROR_RATES)
+        channels = [IndependentErrors(q=q, error_rate=rate) for rate in rates]
     return list(dict.fromkeys(channels))
+
+
+def _patterns(given: Any, alphabet: str) -> tuple[tuple[bytes, float], ...]:
+    if not isinstance(given, Mapping) or not given:
+        raise UsageError(f"pattern errors must be like {{'101': 0.3}}, not {given!r}")
+    letters = alphabet.upper()
+    for pattern in given:
+        if not (isinstance(pattern, str) and pattern and set(pattern.upper()) <= set(letters)):
+            raise UsageError(f"{pattern!r} is no pattern over the chain's alphabet, {alphabet}")
+    return tuple((bytes(map(letters.index, p.upper())), _probability(given[p])) for p in given)
+
+
+def _rates(given: Any, default: tuple[float, ...]) -> list[float]:
+    return [_probability(r) for r in _listed("error rate", default if given is None else given)]
 
 
 def _listed(what: str, values: Any) -> list[Any]:

@@ -1,7 +1,6 @@
-"""Three schemes on a noisy channel, with confidence intervals for what each loses."""
+"""Schemes on a noisy channel, with confidence intervals for what each loses."""
 
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -10,16 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.chain import presets, spec
-from streamcodec.code.buzaglo_siegel import BuzagloSiegelCode
-from streamcodec.code.code import Code
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError, whole_number
-from streamcodec.protect import options
 from streamcodec.study.channels import Channel, channels_for
-from streamcodec.study.senders import CorrectedSender, PlainSender
+from streamcodec.study.schemes import NAMES, Contender, block_schemes, stream_schemes
 from streamcodec.study.trials import run_trials
 
-SCHEMES = ("buzaglo-siegel", "fixed-order", "corrected")
 DEFAULT_TRIALS = 50
 MAX_TRIALS = 10**7
 _TAIL = 0.025  # on each side of an interval
@@ -27,9 +22,12 @@ _TAIL = 0.025  # on each side of an interval
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
-    """What one scheme lost on one channel. Losses are shares, and their intervals are 95%."""
+    """What one scheme lost on one channel. Losses are shares, and their intervals are 95%.
 
-    scheme: str  # "buzaglo-siegel", "fixed-order" or "corrected"
+    A block is one codeword with one message: n is its length, m is 1, and z and correct are 0.
+    """
+
+    scheme: str  # "buzaglo-siegel", "fixed-order", "corrected", "constrained" or "unconstrained"
     n: int
     m: int
     z: int  # rows beside U_pi and the payload
@@ -42,6 +40,10 @@ class Measurement:
     messages_interval: tuple[float, float]
     codewords_lost: float
     codewords_interval: tuple[float, float]
+
+    @property
+    def _is_of_blocks(self) -> bool:
+        return self.scheme in ("constrained", "unconstrained")
 
 
 def simulate(
@@ -57,6 +59,9 @@ def simulate(
     seed: int = 0,
     progress: Callable[[int], object] | None = None,
     executor: Executor | None = None,
+    pattern_errors: Mapping[str, float] | None = None,
+    length: int | None = None,
+    rate: float | None = None,
 ) -> list[Measurement]:
     """Send `trials` random codewords of each scheme through each channel, and decode them.
 
@@ -65,6 +70,10 @@ def simulate(
 
     The channels are independent symbol errors at each of `error_rates` (by default five, from 1e-6
     to 1e-3), or one run of wrong symbols in every codeword, of each length in `bursts`.
+
+    `pattern_errors`, such as {"101": 0.3}, asks instead whether the constraint pays. The middle
+    symbol of each pattern fails at its own rate, and the others at each of `error_rates`. The two
+    schemes are then blocks of this `length` and `rate`, with the chain and without it.
 
     A message is a payload row, and a codeword is lost if any of its messages is. The corrected
     scheme loses all of a codeword's messages or none. `progress` is called with 1 after each trial.
@@ -76,31 +85,35 @@ def simulate(
     fixed-order 1.0
     corrected 0.0
     """
-    channels = channels_for(error_rates, bursts)
     trials, seed = whole_number("trials", trials, 1, MAX_TRIALS), whole_number("seed", seed, 0)
     if progress is not None and not callable(progress):
         raise UsageError(f"progress must be a function that takes a number, not {progress!r}")
     chain = spec.resolve(presets.DEFAULT if chain is None else chain, n)
-    if m is None:
-        m = options.resolve(chain, z=z, correct=0).m
-    code = Code(chain, m, "paper" if z is None else z)
-    senders = _senders(code, correct)
-    burst, shortest = max(c.burst or 0 for c in channels), min(s.length for s in senders)
+    channels = channels_for(chain.alphabet, error_rates, bursts, pattern_errors)
+    if pattern_errors is None:
+        if (length, rate) != (None, None):
+            raise UsageError("length and rate are for blocks, which run only with pattern errors")
+        schemes = stream_schemes(chain, m, z, correct)
+    else:
+        if (m, z, correct) != (None, None, None):
+            raise UsageError("pattern errors run on blocks: give length and rate, not m, z or correct")
+        schemes = block_schemes(chain, length, rate)
+    burst, shortest = max(c.burst or 0 for c in channels), min(s.length for s in schemes)
     if burst > shortest:
         raise UsageError(
             f"a burst of {burst:,} symbols does not fit in a codeword: the most is {shortest:,}"
         )
 
-    trial = partial(_trial, senders, channels, len(chain.alphabet), seed)
+    trial = partial(_trial, schemes, channels, seed)
     lost = np.stack(run_trials(trial, trials, executor, progress), axis=-1)
     return [
         Measurement(
-            scheme=sender.name,
-            n=chain.n,
-            m=code.m,
-            z=sender.z,
-            correct=sender.correct,
-            rate=sender.rate,
+            scheme=scheme.name,
+            n=scheme.n,
+            m=scheme.m,
+            z=scheme.z,
+            correct=scheme.correct,
+            rate=scheme.rate,
             error_rate=channel.error_rate,
             burst=channel.burst,
             trials=trials,
@@ -109,53 +122,23 @@ def simulate(
             codewords_lost=float(np.mean(shares > 0)),
             codewords_interval=_interval(np.ceil(shares)),
         )
-        for channel, by_sender in zip(channels, lost, strict=True)
-        for sender, shares in zip(senders, by_sender, strict=True)
+        for channel, by_scheme in zip(channels, lost, strict=True)
+        for scheme, shares in zip(schemes, by_scheme, strict=True)
     ]
 
 
 def _trial(
-    senders: list[PlainSender | CorrectedSender],
-    channels: list[Channel],
-    alphabet_size: int,
-    seed: int,
-    trial: int,
+    schemes: list[Contender], channels: list[Channel], seed: int, trial: int
 ) -> NDArray[np.float64]:
-    """The share of one codeword's messages that is lost, for each channel and sender."""
-    lost = np.zeros((len(channels), len(senders)))
-    for s, sender in enumerate(senders):
-        key = (seed, trial, SCHEMES.index(sender.name))
-        codeword, judge = sender.send(np.random.default_rng((*key, 0)))
+    """The share of one codeword's messages that is lost, for each channel and scheme."""
+    lost = np.zeros((len(channels), len(schemes)))
+    for s, scheme in enumerate(schemes):
+        key = (seed, trial, NAMES.index(scheme.name))
+        codeword, judge = scheme.random_codeword(np.random.default_rng((*key, 0)))
         for c, channel in enumerate(channels):
             noise = np.random.default_rng((*key, 1, channel.key))
-            lost[c, s] = judge(channel.send(codeword, alphabet_size, noise))
+            lost[c, s] = judge(channel.send(codeword, noise), channel)
     return lost
-
-
-def _senders(code: Code, correct: int | None) -> list[PlainSender | CorrectedSender]:
-    senders: list[PlainSender | CorrectedSender] = [PlainSender("fixed-order", code)]
-    if correct is None:
-        try:
-            senders.append(_corrected(code, None))
-        except UsageError as error:
-            warnings.warn(f"corrected is left out: {error}", stacklevel=3)
-    elif whole_number("correct", correct, 0):
-        senders.append(_corrected(code, correct))
-    try:
-        senders.insert(0, PlainSender("buzaglo-siegel", BuzagloSiegelCode(code.chain, code.m)))
-    except UsageError as error:
-        warnings.warn(f"buzaglo-siegel is left out: {error}", stacklevel=3)
-    return senders
-
-
-def _corrected(code: Code, correct: int | None) -> CorrectedSender:
-    scheme = options.resolve(code.chain, m=code.m, z=code.z, correct=correct)
-    if not scheme.correct:
-        raise UsageError(
-            f"rows of n = {code.chain.n:,} symbols get no correction by default: "
-            "use a larger n, or set correct"
-        )
-    return CorrectedSender(scheme)
 
 
 def _interval(shares: NDArray[np.float64]) -> tuple[float, float]:

@@ -11,8 +11,8 @@ from streamcodec.chain import Chain, graph
 from streamcodec.errors import DataError, whole_number
 from streamcodec.stream.arguments import EncodeOptions
 from streamcodec.stream.transfer import File
-from streamcodec.study.letters import Letters
-from streamcodec.study.tally import Tally, check_patterns
+from streamcodec.study.symbol_files import Letters
+from streamcodec.study.counting import Tally, check_patterns
 
 DEFAULT_WINDOW = 1000
 MAX_WINDOW = 1 << 20

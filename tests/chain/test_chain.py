@@ -61,8 +61,8 @@ def test_exactly_the_valid_counts_are_accepted(monkeypatch):
         ({**COUNTS, "00": True}, None, "count of 00 is True"),
         ({**COUNTS, "00": 0.5}, None, "from_probabilities"),
         ({**COUNTS, "000": 1}, None, "'00' and '000' differ"),
-        ({"0": 1, "1": 1}, None, "length of 2 to 24"),
-        ({"A" * 13: 1}, "ACGT", "length of 2 to 12"),
+        ({"0" * 25: 1}, "01", "length of 1 to 24"),
+        ({"A" * 13: 1}, "ACGT", "length of 1 to 12"),
         (dict.fromkeys(words("01", 12), 1), None, "2,048 vertices"),
         (COUNTS, "0a", "'1', which the alphabet 0a lacks"),
         (COUNTS, "01aA", "'a' twice"),
@@ -122,7 +122,7 @@ def test_bad_probabilities(value):
 def test_presets_scale(name):
     chain = spec.resolve(f" {name.upper()} ")
     assert chain == Chain.preset(name)
-    assert Chain.preset(name, 4096).entropy == pytest.approx(chain.entropy)
+    assert Chain.preset(name, 2 * chain.n).entropy == pytest.approx(chain.entropy)
 
 
 def test_no_11_has_every_n():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from fuzz import soft_kernels
 from streamcodec import kernels
 from streamcodec.protect.bch import build_bch
 from tests.kernels.harness import COMPILED, grid_named, random_words, room_for
@@ -141,7 +142,9 @@ FAULTS = {
 
 
 def test_every_kernel_is_listed():
-    assert sorted(FAULTS) == sorted(kernels.load("python").__all__)
+    """The fuzz target spoils the arguments of the kernels for pools and blocks."""
+    fuzzed = {name for name in vars(soft_kernels) if hasattr(kernels.run, name) and name[0] != "_"}
+    assert {*FAULTS, *fuzzed} == set(kernels.load("python").__all__)
 
 
 @pytest.mark.parametrize("kernel", FAULTS)

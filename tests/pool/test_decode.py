@@ -127,7 +127,7 @@ def test_too_few_strands():
 
 @pytest.mark.parametrize("reads", [[], [""], ["ACGT" * 40] * 50])
 def test_no_pool(reads):
-    with pytest.raises(DataError, match="no reads|no pool was found"):
+    with pytest.raises(DataError, match=r"no reads|no pool was found"):
         decode_pool(reads, chain="dna-weak")
 
 

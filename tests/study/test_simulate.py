@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from streamcodec import Chain, UsageError
-from streamcodec.study.channels import Channel
+from streamcodec.study.channels import Burst, IndependentErrors, PatternErrors
 from streamcodec.study.simulate import _interval, simulate
 
 SMALL = {"n": 512, "m": 16, "correct": 2}
@@ -90,7 +90,7 @@ def test_progress_adds_up_to_the_trials():
 
 def test_independent_errors_are_even_in_place_and_symbol():
     sent = np.zeros(200_000, np.uint8)
-    received = Channel(error_rate=0.3).send(sent, 4, np.random.default_rng(0))
+    received = IndependentErrors(q=4, error_rate=0.3).send(sent, np.random.default_rng(0))
     assert not sent.any()
     for half in received.reshape(2, -1):
         assert np.bincount(half) / len(half) == pytest.approx([0.7, 0.1, 0.1, 0.1], abs=0.005)
@@ -98,7 +98,7 @@ def test_independent_errors_are_even_in_place_and_symbol():
 
 def test_a_burst_is_one_run_that_may_start_anywhere():
     rng, sent = np.random.default_rng(0), np.ones(6, np.uint8)
-    runs = {tuple(np.flatnonzero(Channel(burst=4).send(sent, 3, rng) != 1)) for _ in range(50)}
+    runs = {tuple(np.flatnonzero(Burst(q=3, burst=4).send(sent, rng) != 1)) for _ in range(50)}
     assert runs == {(0, 1, 2, 3), (1, 2, 3, 4), (2, 3, 4, 5)}
 
 
@@ -152,3 +152,31 @@ def test_importing_loads_neither_scipy_nor_matplotlib():
         "assert not {'scipy', 'matplotlib'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_the_middle_of_a_pattern_fails_at_its_own_rate():
+    rng = np.random.default_rng(0)
+    sent = rng.integers(0, 2, 200_000, np.uint8)
+    channel = PatternErrors(q=2, error_rate=0.01, patterns=((bytes([1, 0, 1]), 0.3),))
+    wrong = channel.send(sent, rng) != sent
+    between = np.array([(sent[i - 2], sent[i - 1], sent[i]) == (1, 0, 1) for i in range(len(sent))])
+    assert np.roll(wrong, 1)[between].mean() == pytest.approx(0.3, abs=0.01)
+    assert np.roll(wrong, 1)[~between].mean() == pytest.approx(0.01, abs=0.002)
+    chances = np.exp(channel.log_likelihoods(np.array([0, 1, 1, 1, 0], np.uint8)))
+    assert chances[1:3] == pytest.approx(np.array([[0.01, 0.99], [0.3, 0.99]]))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"pattern_errors": {"102": 0.1}}, "alphabet, 01"),
+        ({"pattern_errors": {"101": 2}}, "from 0 to 1"),
+        ({"pattern_errors": "101=0.1"}, "must be like"),
+        ({"pattern_errors": {"101": 0.1}, "m": 8}, "give length and rate"),
+        ({"pattern_errors": {"101": 0.1}, "bursts": 8}, "one kind of channel"),
+        ({"rate": 0.5}, "only with pattern errors"),
+    ],
+)
+def test_bad_options_for_pattern_errors(options, cause):
+    with pytest.raises(UsageError, match=cause):
+        simulate(**options)

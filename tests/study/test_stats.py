@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import streamcodec
 from streamcodec import Chain, DataError, UsageError
 from streamcodec.study import stats as module
-from streamcodec.study import tally
+from streamcodec.study import counting
 from tests import checker
 
 DATA = random.Random(0).randbytes(700)
@@ -77,7 +77,7 @@ def check(part, stretches, length, window):
 )
 def test_foreign_fasta_is_counted_right_in_any_batches(records, order, more, batch):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tally, "_BATCH", batch)
+        patch.setattr(counting, "_BATCH", batch)
         (part,) = parts("".join(f">x\n{word}\n" for word in records), order, order + 1 + more)
     letters = "".join(records)
     assert part["alphabet"] == "".join(sorted(set(letters) - {"N"}))

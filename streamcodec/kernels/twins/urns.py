@@ -23,7 +23,7 @@ def _part(left: list[int], symbol: int, size: int) -> tuple[int, int]:
 
 
 def draw(urns: Indices, messages: Bytes, words: Bytes) -> None:
-    """Fill the start of each row of words from a row of messages, which ends in SLACK bytes of zeros."""
+    """Fill the start of each row of words from a row of messages, which ends in SLACK zeros."""
     for message, word in zip(messages, words, strict=True):
         point, size = int.from_bytes(message[:_FIRST_BYTES].tobytes()), _FIRST_RANGE
         more, symbols = iter(message[_FIRST_BYTES:].tolist()), []

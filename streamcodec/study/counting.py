@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from streamcodec.chain import graph
 from streamcodec.errors import DataError, UsageError
 from streamcodec.kernels.tables import Bytes
-from streamcodec.study.letters import START, UNKNOWN
+from streamcodec.study.symbol_files import START, UNKNOWN
 
 MAX_PATTERNS = 1 << 16
 _BATCH = 1 << 15  # symbols at a time, so that the work stays in the cache
