@@ -143,7 +143,7 @@ def _correcting(chain: Chain, length: int, rate: float) -> ArrayCode:
     if chosen := layout.choose(chain, length, bits):
         return ArrayCode(chosen, bits)
     fault = f"a rate of {float(rate):g} cannot be had in {length:,} symbols of this chain"
-    if (thousandths := 1000 * layout.most_bits(chain, length) // length) > 0:
+    if (thousandths := (1000 * layout.most_bits(chain, length) + 999) // length) > 0:
         raise UsageError(f"{fault}: the highest is {thousandths / 1000:g}, which corrects little")
     lengths = (1 << shift for shift in range(length.bit_length(), MOST_LENGTH.bit_length()))
     longer = next((n for n in lengths if layout.most_bits(chain, n) >= rate * n), None)
