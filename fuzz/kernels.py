@@ -28,6 +28,7 @@ _CHAINS = (
     "00=8100,01=101,10=101,11=30",  # a word of two pieces
     "rll-2-7",
     "dna",
+    "dna-weak",
 )
 _EXTREMES = (-1, 0, 1, 2**31 - 1, 2**31, 2**32, 2**61, 2**63 - 1, -(2**63))
 _TWIN_UNITS = 1500  # beyond this the twins are slow, and the compiled sets check each other
@@ -99,9 +100,12 @@ def _spoilt(choices, value):
     if isinstance(value, int):
         return choices.pick(_EXTREMES) if choices.one_in(3) else choices.near(value, 20)
     if isinstance(value, tuple):
-        name = choices.pick([name for name in value._fields if name != "contexts"])
+        name = choices.pick([n for n, f in value._asdict().items() if _is_passed(f)])
         field = _spoilt(choices, getattr(value, name))
-        return value._replace(**{name: field % (1 << 16) if name == "arena" else field})
+        is_allocated = name in ("arena", "half") or getattr(value, "quads", None)
+        if is_allocated and isinstance(field, int):
+            field %= 1 << 16
+        return value._replace(**{name: field})
     kind = choices.below(4)
     if kind == 0 or not value.size:
         shape, axis = list(value.shape), choices.below(value.ndim)
@@ -114,6 +118,11 @@ def _spoilt(choices, value):
         at = choices.below(value.size)
         value.flat[at] = choices.near(int(np.nan_to_num(value.flat[at])), bits)
     return value
+
+
+def _is_passed(field):
+    """Whether the C kernels get this field of a table. A plain tuple is for the twins."""
+    return field is not None and type(field) is not tuple
 
 
 def _filled(choices, shape, dtype=np.uint8):

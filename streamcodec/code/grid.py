@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from streamcodec.chain import Chain, graph
 from streamcodec.code.matcher import build_matcher
 from streamcodec.code.placement import build_lattice
+from streamcodec.code.quads import build_quads
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import SLACK, Buffer, Bytes, Lattice, Matcher, Words, row_bytes
 
@@ -42,7 +43,8 @@ class Grid:
 
     @cached_property
     def lattice(self) -> Lattice:
-        return build_lattice(self._spelt, self.bits)
+        lattice = build_lattice(self._spelt, self.bits)
+        return lattice._replace(quads=build_quads(self._spelt, lattice))
 
     @cached_property
     def matcher(self) -> Matcher:

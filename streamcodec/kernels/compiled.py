@@ -1,5 +1,7 @@
 """The C kernels, behind the signatures of their twins. The docstrings are in twins/."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -34,10 +36,25 @@ class Compiled:
         return bool(_native.rank(self._avx2, *matcher[:3], words, message, bit))
 
     def place(self, lattice: Lattice, array: Bytes, words: Words) -> None:
-        _native.place(self._avx2, *_program(lattice, array), words)
+        done = self._by_quads(_native.place_quads, lattice, array, words)
+        if not done or done < len(words):
+            _native.place(self._avx2, *_program(lattice, array[2 * done :]), words[done:])
 
     def gather(self, lattice: Lattice, array: Bytes, words: Words) -> int:
-        return _native.gather(self._avx2, *_program(lattice, array), words)
+        done = self._by_quads(_native.gather_quads, lattice, array, words)
+        if not done or done < len(words):
+            done += _native.gather(self._avx2, *_program(lattice, array[2 * done :]), words[done:])
+        return done
+
+    def _by_quads(
+        self, kernel: Callable[..., int], lattice: Lattice, array: Bytes, words: Words
+    ) -> int:
+        """How many rows the faster program has done, if there is one. It takes only valid rows."""
+        if not (quads := lattice.quads):
+            return 0
+        shape = (lattice.depth // 2, lattice.n, array.shape[1] // 8, lattice.units)
+        arena = np.empty(2 * quads.half + lattice.units // 4 + lattice.n // 64 + 4, np.uint64)
+        return kernel(self._avx2, *quads, *shape, arena, array, words)
 
     def mend(
         self, lattice: Lattice, array: Bytes, words: Words, bch: Bch, message: Bytes, bit: int

@@ -47,6 +47,15 @@ class Matcher(NamedTuple):
     row_bits: int
 
 
+class Quads(NamedTuple):
+    """A faster program for a Lattice of four letters. Built by code/quads.py, for c/quads.h."""
+
+    fans: Indices  # depth, source, key, size, four outputs, their sizes
+    contexts: Indices  # slot, size, the first units of three words, their ones
+    sorts: int  # the first fans, after which come the carries
+    half: int  # 64-bit words of scratch for each bit plane
+
+
 class Lattice(NamedTuple):
     """Where a row's words go under the rows above. Built by code/placement.py."""
 
@@ -60,6 +69,7 @@ class Lattice(NamedTuple):
     ops: NDArray[np.uint32]  # kind, source, key, zeros, ones, size, weight
     planes: NDArray[np.uint32]  # first split, first leaf, first carry, end, first unit, units
     arena: int  # 64-bit words of scratch
+    quads: Quads | None = None
 
 
 class Bch(NamedTuple):

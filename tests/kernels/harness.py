@@ -1,6 +1,7 @@
 """Runs a kernel in every set, on copies of its arguments, and compares each with the twin."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -11,6 +12,11 @@ from tests.strategies import binary_chain, random_chain
 
 COMPILED = [name for name in kernels.available() if name != "python"]
 twins = kernels.load("python")
+
+
+def even_chain(alphabet, k, count, **others):
+    return Chain({"".join(edge): count for edge in product(alphabet, repeat=k + 1)} | others)
+
 
 # Sizes on both sides of a 16-bit unit, a 64-bit word, a 512-column strip and a matcher piece.
 CHAINS = {
@@ -28,6 +34,9 @@ CHAINS = {
     "no-11": lambda: Chain.preset("no-11"),
     "rll-2-7": lambda: Chain.preset("rll-2-7"),
     "dna": lambda: Chain.preset("dna"),
+    "dna-weak": lambda: Chain.preset("dna-weak"),
+    "four-even": lambda: even_chain("ACGT", 2, 21),
+    "four-skewed": lambda: even_chain("ACGT", 1, 40, AA=65, CC=65),
     "k=3": lambda: random_chain(1, "01", 3, 40, 30),
     "k=17": lambda: random_chain(2, "01", 17, 6),
     "3-symbols": lambda: random_chain(3, "xyz", 2, 40),

@@ -147,6 +147,23 @@ def test_every_kernel_is_listed():
     assert {*FAULTS, *fuzzed} == set(kernels.load("python").__all__)
 
 
+@pytest.mark.parametrize("kernel", ["place", "gather"])
+@pytest.mark.parametrize("name", COMPILED)
+def test_refuses_a_program_for_four_letters_that_does_not_fit(name, kernel):
+    grid, call = grid_named("four-even"), getattr(kernels.load(name), kernel)
+    words = random_words(grid, np.random.default_rng(0), ROWS)
+    faults = [
+        with_field("half", 1),
+        *(with_field("sorts", value) for value in (0, *HUGE)),
+        *(with_column("fans", column, 2**32 - 1) for column in range(1, 12)),
+        *(with_column("contexts", column, 2**32 - 1) for column in range(5)),
+        with_column("fans", 4, 0),
+    ]
+    for fault in faults:
+        with pytest.raises(ValueError, match="do not fit"):
+            call(grid.lattice._replace(quads=fault(grid.lattice.quads)), grid.blank(ROWS), words)
+
+
 @pytest.mark.parametrize("kernel", FAULTS)
 @pytest.mark.parametrize("name", COMPILED)
 def test_refuses_what_does_not_fit(name, kernel):

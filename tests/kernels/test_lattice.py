@@ -76,6 +76,18 @@ def test_work_can_start_and_stop_in_the_middle_of_an_array(name):
     assert np.array_equal(agreed("place", grid.lattice, stale, words[3:7])[1], lower)
 
 
+def test_rows_with_long_runs_of_one_symbol(name):
+    """The sorted row, under itself again and again, is as far from random as a valid row can be."""
+    grid = grid_named(name)
+    rows = grid.top_rows
+    for _ in range(5):
+        order = np.argsort(grid.codes(rows[len(rows) - grid.k :]), kind="stable")
+        rows = np.vstack([rows, grid.sorted_row[np.argsort(order)]])
+    done, array, words = read("gather", grid, grid.planes(rows), 5)
+    assert done == 5
+    assert np.array_equal(agreed("place", grid.lattice, grid.blank(5), words)[1], array)
+
+
 def test_gather_stops_at_the_first_invalid_row(name):
     grid, rng = grid_named(name), np.random.default_rng(2)
     clean, _ = placed(grid, rng, 10)

@@ -8,6 +8,7 @@
 #include "lattice.h"
 #include "ldpc.h"
 #include "matcher.h"
+#include "quads.h"
 #include "reroute.h"
 #include "tracks.h"
 #include "transpose.h"

@@ -7,7 +7,8 @@ static void locate(const uint8_t *reads, size_t count, size_t width, const uint8
                    size_t length, uint32_t *ends, uint32_t *edits) {
     uint64_t matches[256] = {0};
     for (size_t code = 0; code < UNKNOWN; code++)
-        for (size_t i = 0; i < length; i++) matches[code] |= (uint64_t)(pattern[i] == code % 4) << i;
+        for (size_t i = 0; i < length; i++)
+            matches[code] |= (uint64_t)(pattern[i] == code % 4) << i;
     for (size_t r = 0; r < count; r++, reads += width) {
         uint64_t rising = UINT64_MAX, falling = 0;
         size_t score = length, best = length, end = 0;
@@ -20,7 +21,8 @@ static void locate(const uint8_t *reads, size_t count, size_t width, const uint8
             falling = up << 1 & vertical;
             /* A wrong last base ties with a missing one, and is the likelier. */
             if (score < best) best = score, end = j + 1;
-            else if (score == best && end == j && (matches[reads[j - !!j]] >> (length - 1) & 1) == 0)
+            else if (score == best && end == j &&
+                     (matches[reads[j - !!j]] >> (length - 1) & 1) == 0)
                 end = j + 1;
         }
         ends[r] = (uint32_t)end, edits[r] = (uint32_t)best;

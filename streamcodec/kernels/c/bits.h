@@ -3,9 +3,11 @@
 #ifdef __GNUC__
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 #define PREFETCH __builtin_prefetch
+#define RARELY(condition) __builtin_expect(condition, 0)
 #else
 #define ALWAYS_INLINE inline
 #define PREFETCH(address) (void)(address)
+#define RARELY(condition) (condition)
 #endif
 
 static inline uint64_t load64(const void *from) {

@@ -86,6 +86,38 @@ static int as_lattice(const Py_buffer *ops, const Py_buffer *planes, const Py_ss
                items(array, 8 * lattice->stride, 8);
 }
 
+/* A fan may write as many bits before a slot as a row has, and read as many after it. */
+static int quad_slot_fits(uint64_t slot, uint64_t size, const Quads *quads) {
+    const size_t row = (quads->n + 63) / 64 + 2;
+    return size <= quads->n && slot >= row && slot + size / 64 + row <= quads->half;
+}
+
+/* `shape` is sorts, half, k, n, stride and units. */
+static int as_quads(const Py_buffer *fans, const Py_buffer *contexts, const Py_ssize_t *shape,
+                    const Py_buffer *arena, const Py_buffer *array, size_t rows, Quads *quads) {
+    const size_t fan_count = items(fans, sizeof(Fan), 4), sorts = (size_t)shape[0];
+    for (int i = 0; i < 6; i++)
+        if (!small(shape[i])) return 0;
+    const size_t context_count = items(contexts, sizeof(Context), 4);
+    *quads = (Quads){fans->buf,        contexts->buf,    sorts,            fan_count - sorts,
+                     context_count,    (size_t)shape[1], (size_t)shape[2], (size_t)shape[3],
+                     (size_t)shape[4], (size_t)shape[5], arena->buf};
+    int fits = rows > 0 && 0 < sorts && sorts <= fan_count;
+    for (const Fan *fan = quads->fans; fan < quads->fans + fan_count; fan++) {
+        fits &= quad_slot_fits(fan->source, fan->size, quads);
+        fits &= quad_slot_fits(fan->key, fan->size, quads);
+        for (int s = 0; s < 4; s++) fits &= quad_slot_fits(fan->to[s], fan->counts[s], quads);
+    }
+    for (const Context *c = quads->contexts; c < quads->contexts + quads->context_count; c++) {
+        fits &= quad_slot_fits(c->slot, c->size, quads);
+        for (int i = 0; i < 3; i++) fits &= c->units[i] <= quads->units;
+    }
+    const uint64_t row_words = (quads->n + 63) / 64;
+    return fits && row_words <= quads->stride &&
+           2 * (uint64_t)quads->half + quads->units / 4 + row_words + 3 <= items(arena, 8, 8) &&
+           2 * ((uint64_t)quads->k + rows) <= items(array, 8 * quads->stride, 8);
+}
+
 /* `tables` is the division table, exp and log. Words have at most `units` units. */
 static int as_bch(const Py_buffer *tables, Py_ssize_t t, Py_ssize_t bits, size_t units, Bch *bch) {
     const size_t size = items(tables + 2, 4, 4);

@@ -37,7 +37,8 @@ static PyObject *undraw(PyObject *module, PyObject *args) {
     const size_t count = as_urns(v, q, length, &urns) ? items(v + 1, urns.length, 1) : 0;
     const size_t stride = items(v + 2, count, 1);
     RUN_IF(small(bits) && stride >= (size_t)bits / 8 + SLACK && items(v + 3, 1, 1) == count,
-           result = loops->undraw(&urns, v[1].buf, v[2].buf, stride, (size_t)bits, v[3].buf, count));
+           result = loops->undraw(&urns, v[1].buf, v[2].buf, stride, (size_t)bits, v[3].buf,
+                                  count));
     return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
 }
 
@@ -118,7 +119,8 @@ static PyObject *advance(PyObject *module, PyObject *args) {
                width >= WINDOW && all_below(v + 2, items(v + 5, (size_t)width, 1)) &&
                rows && all_below(v + 3, (size_t)strands),
            for (size_t i = 0; i < rows; i++)
-               loops->advance(&tracks, v[5].buf, (size_t)width, symbols + i * (size_t)strands, &rates));
+               loops->advance(&tracks, v[5].buf, (size_t)width, symbols + i * (size_t)strands,
+                              &rates));
     return PyLong_FromLongLong(result);
 }
 
@@ -158,6 +160,7 @@ static PyObject *nearby(PyObject *module, PyObject *args) {
     RUN_IF(width && width < 64 && most && 0 <= limit && limit <= MAX_EDITS && 0 <= bucket_length &&
                bucket_length <= 14 && bucket_length <= length && length <= 32 &&
                items(v + 1, 4, 4) == ((size_t)1 << 2 * bucket_length) + 1,
-           loops->nearby(&markers, v[2].buf, count, width, (size_t)limit, v[3].buf, most, v[4].buf));
+           loops->nearby(&markers, v[2].buf, count, width, (size_t)limit, v[3].buf, most,
+                         v[4].buf));
     return PyLong_FromLongLong(result);
 }

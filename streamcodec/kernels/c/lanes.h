@@ -37,30 +37,80 @@ static inline Lanes divide_lanes(Lanes *y, Lanes divisor) {
     return nearest + over;
 }
 
-/* The 32 bits at each offset, in bytes. offsets < 2^31 */
-static inline Lanes fetch(const void *base, Lanes offsets) {
-    return (Lanes)_mm256_i32gather_epi32(base, (__m256i)offsets, 1);
+/* Eight offsets, read two at a time. They are volatile so that they come from memory, which is
+ * faster than taking them out of a register. */
+typedef uint64_t Pair __attribute__((may_alias));
+
+static ALWAYS_INLINE void read_offsets(const Lanes *offsets, uint64_t at[8]) {
+    const volatile Pair *pairs = (const Pair *)offsets;
+    for (int i = 0; i < 4; i++) {
+        const uint64_t pair = pairs[i];
+        at[2 * i] = (uint32_t)pair;
+        at[2 * i + 1] = pair >> 32;
+    }
 }
 
-/* As get_bits, for count <= 32. One fetch holds 25 bits at any offset, and few need more. */
-static inline Lanes fetch_bits(const uint8_t *from, Lanes bit, Lanes count) {
-    Lanes value = shift_down(fetch(from, bit >> 3), bit & 7);
-    if (_mm256_movemask_epi8(_mm256_cmpgt_epi32((__m256i)count, (__m256i)all(25))))
-        value |= shift_up(fetch(from + 4, bit >> 3), 32 - (bit & 7));
-    return keep_low(value, count);
+/* The 32 bits at each offset, in bytes. The gather instruction is slower than these plain loads on
+ * AMD, and on Intel with the microcode against Downfall. */
+static ALWAYS_INLINE Lanes fetch(const void *base, const Lanes *offsets) {
+    uint64_t at[8];
+    __m256 x[8];
+    read_offsets(offsets, at);
+    for (int i = 0; i < 8; i++)
+        x[i] = _mm256_broadcast_ss((const float *)((const char *)base + at[i]));
+    for (int i = 0; i < 8; i += 2) x[i] = _mm256_blend_ps(x[i], x[i + 1], 0xAA);
+    for (int i = 0; i < 8; i += 4) x[i] = _mm256_blend_ps(x[i], x[i + 2], 0xCC);
+    return (Lanes)_mm256_blend_ps(x[0], x[4], 0xF0);
 }
 
-/* Four of the lanes, the first or the last, shifted up as 64-bit numbers. */
-static inline __m256i widened(Lanes a, Lanes count, int last) {
-    const __m256i x = (__m256i)a, by = (__m256i)count;
-    return _mm256_sllv_epi64(
-        _mm256_cvtepu32_epi64(last ? _mm256_extracti128_si256(x, 1) : _mm256_castsi256_si128(x)),
-        _mm256_cvtepu32_epi64(last ? _mm256_extracti128_si256(by, 1) : _mm256_castsi256_si128(by)));
+/* The same for 64 bits, which come out as their halves. */
+static ALWAYS_INLINE void fetch_wide(const uint8_t *base, const Lanes *offsets, Lanes *low,
+                                     Lanes *high) {
+    uint64_t at[8];
+    __m256 x[8];
+    read_offsets(offsets, at);
+    for (int i = 0; i < 8; i++) x[i] = (__m256)_mm256_set1_epi64x((long long)load64(base + at[i]));
+    for (int i = 0; i < 8; i += 2) x[i] = _mm256_blend_ps(x[i], x[i + 1], 0xCC);
+    for (int i = 0; i < 4; i += 2) x[i] = _mm256_blend_ps(x[i], x[i + 4], 0xF0);
+    *low = (Lanes)_mm256_shuffle_ps(x[0], x[2], 0x88);
+    *high = (Lanes)_mm256_shuffle_ps(x[0], x[2], 0xDD);
 }
 
-/* Stores a << a_count | b << b_count as eight 64-bit numbers. */
-static inline void join(uint64_t *to, Lanes a, Lanes a_count, Lanes b, Lanes b_count) {
-    for (int last = 0; last < 2; last++)
-        _mm256_storeu_si256((__m256i *)to + last,
-                            widened(a, a_count, last) | widened(b, b_count, last));
+/* `count` bits from `bit` on, of the 64 in `low` and `high`. */
+static inline Lanes bits_at(Lanes low, Lanes high, Lanes bit, Lanes count) {
+    return keep_low(shift_down(low, bit) | shift_up(high, 32 - bit) | shift_down(high, bit - 32),
+                    count);
+}
+
+/* table[index], for 16 entries. */
+static inline Lanes look_up(const uint32_t *table, Lanes index) {
+    const __m256 first = _mm256_loadu_ps((const float *)table);
+    const __m256 second = _mm256_loadu_ps((const float *)table + 8);
+    return (Lanes)_mm256_blendv_ps(_mm256_permutevar8x32_ps(first, (__m256i)index),
+                                   _mm256_permutevar8x32_ps(second, (__m256i)index),
+                                   (__m256)(index << 28));
+}
+
+/* The even or the odd lanes, as 64-bit numbers. */
+static inline __m256i widened(Lanes a, int is_odd) {
+    if (is_odd) return _mm256_srli_epi64((__m256i)a, 32);
+    return _mm256_blend_epi32((__m256i)a, _mm256_setzero_si256(), 0xAA);
+}
+
+/* Turns eight rows of eight 32-bit numbers into columns. */
+static inline void transpose_lanes(Lanes *x) {
+    __m256i a[8], b[8];
+    for (int i = 0; i < 8; i += 2) {
+        a[i] = _mm256_unpacklo_epi32((__m256i)x[i], (__m256i)x[i + 1]);
+        a[i + 1] = _mm256_unpackhi_epi32((__m256i)x[i], (__m256i)x[i + 1]);
+    }
+    for (int i = 0; i < 4; i++) {
+        const int at = i / 2 * 4 + i % 2;
+        b[2 * i] = _mm256_unpacklo_epi64(a[at], a[at + 2]);
+        b[2 * i + 1] = _mm256_unpackhi_epi64(a[at], a[at + 2]);
+    }
+    for (int i = 0; i < 4; i++) {
+        x[i] = (Lanes)_mm256_permute2x128_si256(b[i], b[i + 4], 0x20);
+        x[i + 4] = (Lanes)_mm256_permute2x128_si256(b[i], b[i + 4], 0x31);
+    }
 }

@@ -24,7 +24,7 @@
 #define SLACK 16      /* spare bytes after a bit string, so that any bit starts a 64-bit access */
 #define MAX_T 255     /* errors that a BCH code corrects */
 #define MAX_LIMBS 96  /* 64-bit words in its syndrome: 255 errors of up to 24 bits */
-#define BATCH 64      /* rows matched side by side: hides latency, and keeps a level in cache */
+#define BATCH 128     /* rows matched side by side: hides latency, and keeps a level in cache */
 #define PATTERNS 65536
 #define MAX_SYMBOLS 16
 #define MAX_URN 16384 /* symbols in one urn */
@@ -72,6 +72,23 @@ typedef struct {
     size_t plane_count, depth, n, stride, units;
     uint64_t *arena;
 } Lattice;
+
+/* Sorts a slot four ways by another. Its context has `depth` symbols. */
+typedef struct {
+    uint32_t depth, source, key, size, to[4], counts[4];
+} Fan;
+
+/* A slot of symbols under one vertex, and its words: the high bits, and the low beside 0 and 1. */
+typedef struct {
+    uint32_t slot, size, units[3], ones[3];
+} Context;
+
+typedef struct {
+    const Fan *fans; /* the sorts, and then the carries */
+    const Context *contexts;
+    size_t sorts, carries, context_count, half, k, n, stride, units;
+    uint64_t *arena;
+} Quads;
 
 typedef struct {
     const uint64_t *table; /* [8][256][limbs] */
@@ -126,6 +143,8 @@ static inline size_t longest_plane(const Plane *planes, size_t count) {
 /* Tables that depend on nothing, filled once by module.c. */
 extern uint16_t pattern_rank[PATTERNS], pattern_by_rank[PATTERNS];
 extern uint32_t first_of_weight[18];
+#define RADIX 64 /* C(p, w), as a byte where it fits one, and as two digits in this base */
+extern uint8_t binomials[16][16], binomial_digits[16][2][16];
 extern uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 
 typedef struct {
@@ -134,6 +153,8 @@ typedef struct {
     void (*place)(const Lattice *, const uint16_t *words, size_t rows, uint64_t *array);
     size_t (*gather)(const Lattice *, uint64_t *array, uint16_t *words, size_t rows, const Bch *,
                      const uint8_t *syndromes, size_t bit);
+    size_t (*place_quads)(const Quads *, const uint16_t *words, size_t rows, uint64_t *array);
+    size_t (*gather_quads)(const Quads *, const uint64_t *array, uint16_t *words, size_t rows);
     void (*syndromes)(const Bch *, const Plane *, size_t plane_count, const uint16_t *words,
                       size_t rows, size_t units, uint8_t *message, size_t bit);
     int (*correct)(const Bch *, uint16_t *word, size_t units, const uint8_t *syndrome, size_t bit);
@@ -174,7 +195,8 @@ typedef struct {
 #define EACH_LOOP(X)                                                                              \
     X(unrank) X(rank) X(place) X(gather) X(syndromes) X(correct) X(stitch) X(unstitch) X(reroute) \
     X(fill) X(whiten) X(add_product) X(count) X(draw) X(undraw) X(propagate) X(eliminate)         \
-    X(advance) X(share_out) X(vote) X(locate) X(nearby) X(walk) X(unwalk)
+    X(advance) X(share_out) X(vote) X(locate) X(nearby) X(walk) X(unwalk)                         \
+    X(place_quads) X(gather_quads)
 
 extern const Loops portable_loops, avx2_loops;
 

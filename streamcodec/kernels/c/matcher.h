@@ -13,17 +13,9 @@ static inline size_t centre(const Piece *piece, size_t level) {
 }
 
 #ifdef AVX2
-#include "matcher_avx2.h"
+#include "batch_avx2.h"
+#include "rank_avx2.h"
+#include "unrank_avx2.h"
 #else
 #include "matcher_plain.h"
 #endif
-
-static void unrank(const Matcher *matcher, const uint8_t *message, size_t bit, uint16_t *words,
-                   size_t rows) {
-    for (size_t row = 0; row < rows; row += BATCH) {
-        size_t start = bit + row * matcher->row_bits;
-        for (size_t p = 0; p < matcher->piece_count; start += matcher->pieces[p++].bits)
-            unrank_piece(matcher, matcher->pieces + p, message, start,
-                         words + row * matcher->units, smaller(BATCH, rows - row));
-    }
-}

@@ -44,6 +44,16 @@ static void unrank_piece(const Matcher *matcher, const Piece *piece, const uint8
     }
 }
 
+static void unrank(const Matcher *matcher, const uint8_t *message, size_t bit, uint16_t *words,
+                   size_t rows) {
+    for (size_t row = 0; row < rows; row += BATCH) {
+        size_t start = bit + row * matcher->row_bits;
+        for (size_t p = 0; p < matcher->piece_count; start += matcher->pieces[p++].bits)
+            unrank_piece(matcher, matcher->pieces + p, message, start,
+                         words + row * matcher->units, smaller(BATCH, rows - row));
+    }
+}
+
 /* Undoes the steps from the last to the first, which yields the index from its low bits up. */
 static int rank_piece(const Piece *piece, const State *level, const uint16_t *word,
                       uint8_t *message, size_t bit) {

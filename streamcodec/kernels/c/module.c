@@ -12,6 +12,7 @@
 
 uint16_t pattern_rank[PATTERNS], pattern_by_rank[PATTERNS];
 uint32_t first_of_weight[18];
+uint8_t binomials[16][16], binomial_digits[16][2][16];
 uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 
 static const Loops *choices[2] = {&portable_loops, &portable_loops};
@@ -79,6 +80,26 @@ static PyObject *gather(PyObject *module, PyObject *args) {
                        holds(v + 8, bit, rows * lattice.plane_count, bch.bits))),
            result = (long long)loops->gather(&lattice, v[3].buf, v[4].buf, rows, t ? &bch : NULL,
                                              v[8].buf, (size_t)bit));
+    return PyLong_FromLongLong(result);
+}
+
+static PyObject *place_quads(PyObject *module, PyObject *args) {
+    Py_ssize_t s[6];
+    Quads quads;
+    PARSE("y*y*nnnnnnw*w*y*", v, v + 1, s, s + 1, s + 2, s + 3, s + 4, s + 5, v + 2, v + 3, v + 4);
+    const size_t rows = items(v + 4, 2 * (size_t)s[5], 2);
+    RUN_IF(as_quads(v, v + 1, s, v + 2, v + 3, rows, &quads),
+           result = (long long)loops->place_quads(&quads, v[4].buf, rows, v[3].buf));
+    return PyLong_FromLongLong(result);
+}
+
+static PyObject *gather_quads(PyObject *module, PyObject *args) {
+    Py_ssize_t s[6];
+    Quads quads;
+    PARSE("y*y*nnnnnnw*y*w*", v, v + 1, s, s + 1, s + 2, s + 3, s + 4, s + 5, v + 2, v + 3, v + 4);
+    const size_t rows = items(v + 4, 2 * (size_t)s[5], 2);
+    RUN_IF(as_quads(v, v + 1, s, v + 2, v + 3, rows, &quads),
+           result = (long long)loops->gather_quads(&quads, v[3].buf, v[4].buf, rows));
     return PyLong_FromLongLong(result);
 }
 
@@ -179,6 +200,12 @@ static void fill_tables(void) {
         const uint32_t first = first_of_weight[ones[x / 256] + ones[x % 256]];
         pattern_by_rank[first + pattern_rank[x]] = (uint16_t)x;
     }
+    for (unsigned p = 0; p < 16; p++)
+        for (unsigned w = 1, ways = p; w <= p; ways = ways * (p - w) / (w + 1), w++) {
+            binomials[p][w] = (uint8_t)ways;
+            binomial_digits[p][0][w] = (uint8_t)(ways % RADIX);
+            binomial_digits[p][1][w] = (uint8_t)(ways / RADIX);
+        }
     for (unsigned at = 256; at < PATTERNS; at++) {
         const unsigned mask = at / 256, x = at % 256, taken = mask % 2, rest = mask / 2 * 256;
         extract8[at] = (uint8_t)(extract8[rest + x / 2] << taken | (x & taken));

@@ -128,7 +128,8 @@ static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_
     for (size_t j = 0; j < BAND; j++)
         for (size_t t = 0; t < some; t++) tracks->band[j * count + first + t] = tile->band[j][t];
     for (size_t s = 0; s < 5; s++)
-        for (size_t t = 0; t < some; t++) tracks->ratios[s * count + first + t] = tile->ratios[s][t];
+        for (size_t t = 0; t < some; t++)
+            tracks->ratios[s * count + first + t] = tile->ratios[s][t];
     for (size_t t = 0; t < some; t++)
         tracks->ratios[5 * count + first + t] += quick_log(tile->ratios[4][t]);
     for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile->shift[t];
@@ -167,6 +168,7 @@ static void vote(const float *ratios, const float *share, const float *weight,
             for (size_t t = 0, i = first; t < some; t++, i++)
                 logs[s][t] = weight[i] * quick_log(share[i] * ratios[s * count + i] + 1 - share[i]);
         for (size_t t = 0; t < some; t++)
-            for (size_t s = 0; s < 4; s++) evidence[4 * (size_t)strand[first + t] + s] += logs[s][t];
+            for (size_t s = 0; s < 4; s++)
+                evidence[4 * (size_t)strand[first + t] + s] += logs[s][t];
     }
 }

@@ -135,8 +135,8 @@ static ALWAYS_INLINE void undraw_some(const Urns *urns, size_t q, const uint8_t 
             const uint64_t inverse = UINT64_MAX / total;
             for (size_t m = 0; m < count; m++) {
                 uint64_t r = range[m];
-                sums[m * (stride + 8) + at[m]] += take_symbol(left[m], q, total, high_product(r, inverse),
-                                                        words[m * length], &r, valid + m);
+                sums[m * (stride + 8) + at[m]] += take_symbol(
+                    left[m], q, total, high_product(r, inverse), words[m * length], &r, valid + m);
                 const unsigned room = room_in(r);
                 range[m] = r << room;
                 at[m] = smaller(at[m] + room / 8, stride - 1);

@@ -67,7 +67,8 @@ static ALWAYS_INLINE void draw_steps(Coder *restrict coders, uint64_t total, siz
             const Quad is_zero = (Quad)(c->point < border);
             const Quad range = (border & is_zero) | ((c->range - border) & ~is_zero);
             const Quad room = quad_room(range);
-            c->point = quad_up(c->point - (border & ~is_zero), room) | quad_down(c->ahead, 64 - room);
+            c->point = quad_up(c->point - (border & ~is_zero), room) |
+                       quad_down(c->ahead, 64 - room);
             c->ahead = quad_up(c->ahead, room);
             c->range = quad_up(range, room);
             c->bit += room;
