@@ -1,6 +1,6 @@
 """Blocks of `no-11` that are lost on noisy channels, and how even their windows are.
 
-The decoder gets symbols, or a detector's log-likelihoods. A block that is ok and wrong stops the run.
+The decoder gets symbols, or a detector's log-likelihoods. One that is ok and wrong stops the run.
 """
 
 import sys

@@ -30,8 +30,11 @@ class BareWriter:
         self._column = 0
 
     @property
+    def is_text(self) -> bool:
+        return self._form != "bits"
+
+    @property
     def holds_back(self) -> bool:
-        """Whether the end of the latest codeword waits for the start of the next."""
         return bool(self._held)
 
     def may_be_short(self, is_last: bool) -> bool:

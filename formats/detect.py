@@ -7,7 +7,6 @@ from streamcodec.formats.title import NAME
 from streamcodec.formats.window import Window
 from streamcodec.text import encoding_of
 
-FORMATS = ("container", "text", "fasta", "bits")
 SAMPLE = 256
 _REACH = 1 << 20
 

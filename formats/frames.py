@@ -1,163 +1,141 @@
-"""Cutting one container into frames, once its header is known."""
+"""Cutting one container into frames, once its header is known.
+
+state      what is found                                  next state
+---------  ---------------------------------------------  ------------------
+AT_TAG     the tag of a frame or of a header              IN_BODY
+AT_TAG     the end tag                                    AT_END
+AT_TAG     the start of another container                 CUT_OFF
+AT_TAG     anything else                                  SEARCHING
+SEARCHING  a later tag of this container                  IN_BODY or AT_END
+SEARCHING  another container, or the end of the file      CUT_OFF
+IN_BODY    the body's end, or the next tag inside it      AT_TAG
+AT_END     (gives End)                                    DONE
+CUT_OFF    (gives End, which says if data may be lost)    DONE
+"""
 
 from collections.abc import Callable
+from enum import Enum, auto
 
+from streamcodec.formats import search
 from streamcodec.formats import tag as tags
-from streamcodec.formats.header import COPIES
-from streamcodec.formats.items import Damage, End, Frame, Header, Label, Reading
-from streamcodec.formats.tag import CLOSE, COPY_BYTES, DATA, END, HEADER, PARITY, TAG_BYTES, Tag
+from streamcodec.formats.expected import Expected
+from streamcodec.formats.items import Damage, End, Frame, Label, Reading
+from streamcodec.formats.tag import CLOSE, COPY_BYTES, END, HEADER, PARITY, TAG_BYTES, Tag
 from streamcodec.formats.window import Window
-from streamcodec.formats.writer import header_is_due
 
-_MAX_GUESSES = 4096  # in a row. After that it is junk, and searching it is faster.
 _END_SLACK = COPY_BYTES - 1  # bytes inserted into the end tag, whose tail would look like junk
 
 
+class State(Enum):
+    AT_TAG = auto()
+    SEARCHING = auto()
+    IN_BODY = auto()
+    AT_END = auto()
+    CUT_OFF = auto()
+    DONE = auto()
+
+
 class FrameReader:
-    """Follows the tags. Where one is missing it finds the next, and guesses what lies between."""
+    """Follows a container's tags. Each state has a method, which returns the next state."""
+
+    _tag: Tag  # in IN_BODY and AT_END: the one at `position`
 
     def __init__(
-        self,
-        window: Window,
-        header: Header,
-        first: Tag,
-        copy: bytes,
-        may_hop: Callable[[Label], bool],
+        self, window: Window, expected: Expected, position: int, may_hop: Callable[[Label], bool]
     ) -> None:
-        self._window, self._header, self._first, self._may_hop = window, header, first, may_hop
-        self._header_body = copy * COPIES
-        self._full = TAG_BYTES + self._header.packed_bytes(header.m + header.z)
-        self._last: Tag | None = None
-        self._final: Tag | None = None
-        self._frames, self._header_due, self._expected = 0, True, 0
-        self._hashed = self._after_tag = 0
-        self.position = self.slack = 0
+        self._window, self._expected, self._may_hop = window, expected, may_hop
+        self.position = position
+        self.slack = 0  # in DONE: bytes after `position` that may be left over from the end tag
+        self._tag_was_due = self._after_tag = position  # where the latest tag was due, and ended
+        self._checked = 0  # how far bodies have been checked
 
-    def read(self, position: int) -> Reading[None]:
+    def items(self) -> Reading[None]:
         """Every item up to End. `position` is then just after the container."""
-        self.position = self._after_tag = position
-        while tag := (yield from self._next_tag()):
-            if tag.kind == END:
-                yield from self._end(tag)
-                return
-            self._after_tag = self.position + TAG_BYTES
-            yield from self._body(tag)
+        steps = {
+            State.AT_TAG: self._at_tag,
+            State.SEARCHING: self._searching,
+            State.IN_BODY: self._in_body,
+            State.AT_END: self._at_end,
+            State.CUT_OFF: self._cut_off,
+        }
+        state = State.AT_TAG
+        while state is not State.DONE:
+            state = yield from steps[state]()
 
-    def _find(self, end: int, wanted: Callable[[Tag], bool]) -> Reading[tuple[int, Tag] | None]:
-        """The next tag. If a few bytes were removed, its first copy starts before `position`."""
-        at = max(self._after_tag, self.position - COPY_BYTES + 1)
-        return tags.find(self._window, at, end, wanted)
-
-    def _is_own(self, tag: Tag) -> bool:
-        if tag.origin != self._first.origin:
-            return False
-        if tag.kind == HEADER:
-            return (tag.size, tag.check) == (self._first.size, self._first.check)
-        return tag.kind == END or (
-            tag.kind in (DATA, PARITY) and 0 < tag.size - self._header.z <= self._header.m
-        )
-
-    def _opens_another(self, tag: Tag) -> bool:
-        return tag.kind == HEADER and tag.position == 0 and self._last is not None
-
-    def _matters(self, tag: Tag) -> bool:
-        return self._is_own(tag) or self._opens_another(tag)
-
-    def _next_tag(self) -> Reading[Tag | None]:
-        """Move to this container's next tag. If there is none, give its End and return None."""
+    def _at_tag(self) -> Reading[State]:
         window, start = self._window, self.position
+        self._tag_was_due = start
         window.release(start - COPY_BYTES)
         yield from window.wait(start + TAG_BYTES)
         raw = window.read(max(start, window.start), TAG_BYTES)
         tag = tags.parse(raw)
-        if tag is None or raw != tag.pack() or tag.position != self._expected:
+        if tag is None or raw != tag.pack() or tag.position != self._expected.position:
             yield Damage()
-        if tag is None or not self._matters(tag):
-            tag = yield from (self._after_final() if self._final else self._search())
-        if tag and self.position - start >= TAG_BYTES and self._last:
-            # After a gap, an earlier place is more likely in a second copy of this container.
-            tag = tag if tag.position > self._last.position else None
-        if tag and not self._opens_another(tag):
-            return tag
-        end = start + (TAG_BYTES + len(self._header_body)) * self._header_due + TAG_BYTES
-        if self._final and end <= self.position:
-            self.position = end
-            yield End(self._final.total)
-        else:
-            self.position = max(self.position, window.start)
-            yield End(cut=f"the container stops at byte {self.position:,}, before its end marker")
-        return None
+        return self._state_at(tag) if tag and self._expected.matters(tag) else State.SEARCHING
 
-    def _after_final(self) -> Reading[Tag | None]:
-        """Only an end is due. Stop at another container's tag: it may have been written over."""
-        window, limit = self._window, self.position + self._full + 8 * len(self._header_body)
-        found = yield from self._find(limit + 4 * TAG_BYTES, lambda _: True)
-        self.position, tag = found or (min(limit + 4 * TAG_BYTES, window.end), None)
-        return tag if tag and self._is_own(tag) else None
+    def _searching(self) -> Reading[State]:
+        self.position, tag = yield from search.next_tag(
+            self._window, self._expected, self.position, self._after_tag
+        )
+        # After a gap, an earlier place is more likely in a second copy of this container.
+        last, has_gap = self._expected.last_tag, self.position - self._tag_was_due >= TAG_BYTES
+        if tag is None or (has_gap and last and tag.position <= last.position):
+            return State.CUT_OFF
+        return self._state_at(tag)
 
-    def _search(self) -> Reading[Tag | None]:
-        """Find the next tag. Where its own tag was wiped, a frame may still be whole."""
-        window, guesses = self._window, 0
-        while True:
-            start = self.position
-            frame = start + (TAG_BYTES + len(self._header_body)) * self._header_due
-            end = frame + self._full if guesses < _MAX_GUESSES else start + (1 << 20)
-            found = yield from self._find(end + TAG_BYTES, self._matters)
-            stop = min(found[0] if found else window.end, end)
-            if guesses < _MAX_GUESSES and stop > frame + TAG_BYTES:
-                yield from self._guess(frame + TAG_BYTES, stop)
-                guesses += 1
-            if found or stop < end:
-                self.position, tag = found or (window.end, None)
-                return tag
-            self.position = end
-            window.release(end - TAG_BYTES)
+    def _state_at(self, tag: Tag) -> State:
+        if self._expected.opens_another(tag):
+            return State.CUT_OFF
+        self._tag = tag
+        return State.AT_END if tag.kind == END else State.IN_BODY
 
-    def _guess(self, start: int, stop: int) -> Reading[None]:
-        self._frames += 1
-        self._header_due = header_is_due(self._frames)
-        size, header = stop - start, self._header
-        rows = (8 * size // header.symbol_bits - header.chain.k) // header.chain.n
-        height = min(header.m + header.z, rows)
-        # Rows shorter than a byte give several heights for one size.
-        while height > header.z and header.packed_bytes(height) == size:
-            yield Frame(self._window.read(start, size), height, intact=False, guessed=True)
-            height -= 1
-
-    def _body(self, tag: Tag) -> Reading[None]:
-        window, start, is_frame = self._window, self.position + TAG_BYTES, tag.kind != HEADER
-        size = self._header.packed_bytes(tag.size) if is_frame else len(self._header_body)
-        self._last, self._expected = tag, tag.position + TAG_BYTES + size
-        self._frames = tag.frames + is_frame
-        self._header_due = is_frame and header_is_due(self._frames)
-        self._final = tag if tag.final else self._final
-        self.position = start + size
+    def _in_body(self) -> Reading[State]:
+        window, tag, start = self._window, self._tag, self.position + TAG_BYTES
+        size = self._expected.body_size(tag)
+        self._expected.pass_item(tag)
+        self._after_tag, self.position = start, start + size
         label = Label(tag.origin, tag.frames, tag.kind == PARITY, bool(tag.final), tag.total)
-        # No byte is fetched or checked twice before a search, or false tags cost quadratic time.
-        searched, intact = start < self._hashed, False
-        if is_frame and not searched and self._may_hop(label) and (yield from self._hop(start)):
+        is_frame = tag.kind != HEADER
+        is_unwanted = is_frame and start >= self._checked and self._may_hop(label)
+        if is_unwanted and (yield from self._hop(start)):
             yield Frame(None, tag.size, label)
-            return
-        yield from window.wait(self.position)
-        body: bytes | bytearray | memoryview = b""
-        if not (searched and (yield from self._cut_short(start))):
-            body = window.view(start, size) if is_frame else window.read(start, size)
-            self._hashed = max(self._hashed, self.position)
-            intact = tags.check_of(body) == tag.check if is_frame else body == self._header_body
-            if not intact and not searched:
-                yield from self._cut_short(start)
+            return State.AT_TAG
+        body, intact = yield from self._checked_body(start, size)
         present = min(self.position, window.end) - start
-        if not intact and not (is_frame and present == size):
+        if is_frame and present == size:
+            yield Frame(body, tag.size, label, intact)
+        elif not intact:
             yield Damage()
-        if is_frame and 2 * present > size:
-            body = body if present == size else window.read(start, present).ljust(size, b"\0")
-            # A seek goes by labels, and must not count on data that is not all there.
-            yield Frame(body, tag.size, label if present == size else None, intact)
+            if is_frame and 2 * present > size:
+                # It gets no label: a seek goes by those, and must not count on this data.
+                yield Frame(window.read(start, present).ljust(size, b"\0"), tag.size, None, False)
         self.position = min(self.position, window.end)
+        return State.AT_TAG
 
-    def _cut_short(self, start: int) -> Reading[bool]:
+    def _checked_body(
+        self, start: int, size: int
+    ) -> Reading[tuple[bytes | bytearray | memoryview, bool]]:
+        """A body, and whether it is as it was written.
+
+        Bytes that were checked for an earlier tag are searched first, and checked again only if
+        they hold no tag. Otherwise a file of false tags would take quadratic time.
+        """
+        yield from self._window.wait(self.position)
+        was_checked = start < self._checked
+        if was_checked and (yield from self._stop_at_inner_tag(start)):
+            return b"", False
+        body, self._checked = self._window.view(start, size), max(self._checked, self.position)
+        if self._tag.kind == HEADER:
+            intact = body == self._expected.header_body
+        else:
+            intact = tags.check_of(body) == self._tag.check
+        if not intact and not was_checked:
+            yield from self._stop_at_inner_tag(start)
+        return body, intact
+
+    def _stop_at_inner_tag(self, start: int) -> Reading[bool]:
         """If bytes were removed from a body, the next tag is inside it: move back there."""
-        found = yield from tags.find(self._window, start, self.position, self._matters)
+        found = yield from tags.find(self._window, start, self.position, self._expected.matters)
         if found:
             self.position = max(found[0], start - COPY_BYTES + 1)
         return bool(found)
@@ -168,19 +146,31 @@ class FrameReader:
             self._window.jump(self.position)
         yield from self._window.wait(self.position + TAG_BYTES)
         tag = tags.parse(self._window.read(self.position, TAG_BYTES))
-        if tag and self._is_own(tag):
+        if tag and self._expected.is_own(tag):
             return True
         self._window.jump(start)
         return False
 
-    def _end(self, tag: Tag) -> Reading[None]:
-        window, start, whole = self._window, self.position, tag.pack()
+    def _at_end(self) -> Reading[State]:
+        window, tag, start = self._window, self._tag, self.position
         complete = yield from window.wait(start + TAG_BYTES)
-        raw = window.read(max(start, window.start), TAG_BYTES)
+        raw, whole = window.read(max(start, window.start), TAG_BYTES), tag.pack()
         self.position = min(start + TAG_BYTES, window.end)
-        self.slack = _END_SLACK * (raw != whole)
+        self.slack = 0 if raw == whole else _END_SLACK
         # The next container may start inside this tag only if bytes were removed from it.
         window.release(self.position if raw == whole else start + COPY_BYTES)
         # Bytes removed from inside the tag leave its closing bytes last. A cut does not.
         is_cut = not complete and (whole.startswith(raw) or not raw.endswith(CLOSE))
         yield End(tag.total, tag.check, "the container stops in its end marker" if is_cut else None)
+        return State.DONE
+
+    def _cut_off(self) -> Reading[State]:
+        """No end tag was found. If the last frame came, and there is room for one, it was wiped."""
+        final, end = self._expected.final_tag, self._tag_was_due + self._expected.header_bytes
+        if final and end + TAG_BYTES <= self.position:
+            self.position = end + TAG_BYTES
+            yield End(final.total)
+        else:
+            self.position = max(self.position, self._window.start)
+            yield End(cut=f"the container stops at byte {self.position:,}, before its end marker")
+        return State.DONE

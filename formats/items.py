@@ -44,6 +44,10 @@ class Start(NamedTuple):
     origin: int | None = None  # the stream's name, if the file gives it
     hint: str | None = None  # why the options may be wrong, should no codeword be read
 
+    @property
+    def is_bare(self) -> bool:
+        return self.origin is None
+
 
 class Frame(NamedTuple):
     packed: bytes | bytearray | memoryview | None  # None if the reader hopped over it

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from streamcodec.errors import DataError, TruncatedError, UnsupportedError
 from streamcodec.formats import header as header_format
 from streamcodec.formats import tag as tags
+from streamcodec.formats.expected import Expected
 from streamcodec.formats.frames import FrameReader
 from streamcodec.formats.items import Damage, Junk, Label, Reading, Start
 from streamcodec.formats.tag import HEADER, SYNC, TAG_BYTES, Tag
@@ -52,10 +53,10 @@ class ContainerReader:
                 yield Junk(f"a container goes on after its end, at byte {ended:,}")
             elif extra > 0:
                 yield Damage()
-            header = header_format.parse(copy)
-            yield Start(header, tag.origin)
-            frames = FrameReader(window, header, tag, copy, self._may_hop)
-            for item in frames.read(max(start, window.start)):
+            expected = Expected(header_format.parse(copy), tag, copy)
+            yield Start(expected.header, tag.origin)
+            frames = FrameReader(window, expected, max(start, window.start), self._may_hop)
+            for item in frames.items():
                 self.position, first = frames.position, False
                 yield item
             origin, ended = tag.origin, self.position

@@ -25,14 +25,16 @@ class Window:
             self.head += bytes(chunk[: SAMPLE - self.end])
         if self.start == self.end:
             self._data = bytes(chunk)
-        elif chunk:
+        elif not chunk:
+            return
+        elif len(chunk) >= self.end - self.start:  # as bytes, so that `view` needs no copy
+            self._data = b"".join((memoryview(self._data)[self.start - self._base :], chunk))
+        else:  # small chunks are appended, or the same bytes would be copied again and again
             if isinstance(self._data, bytes):
                 self._data = bytearray(memoryview(self._data)[self.start - self._base :])
             else:
                 del self._data[: self.start - self._base]
             self._data += chunk
-        else:
-            return
         self._base = self.start
 
     def wait(self, until: int) -> Generator[None, None, bool]:

@@ -13,7 +13,7 @@ def header_is_due(frames: int) -> bool:
 
 
 class ContainerWriter:
-    holds_back = False
+    is_text = holds_back = False
 
     def __init__(self, header: Header) -> None:
         self._header = header_format.build(header)

@@ -7,13 +7,14 @@ import numpy as np
 from fuzz import damage, streams
 from fuzz.choices import Choices, noise_seeds
 from fuzz.reading import chunk_sizes
-from streamcodec import DataError
+from streamcodec import DataError, kernels
 from streamcodec.formats import tag as tags
 from streamcodec.formats.items import End, Frame, Start
 from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.window import Window
 from streamcodec.protect.block import Block
-from streamcodec.stream.arguments import header_of
+from streamcodec.protect.workspace import Workspace
+from streamcodec.stream.options import header_of
 
 
 def seeds():
@@ -72,12 +73,10 @@ def _arbitrary(choices, scheme):
 def _valid_rows(choices, scheme):
     """Rows with the right counts and syndromes, around a message that is no block."""
     height = choices.between(scheme.least_height, scheme.m + scheme.z)
-    count = height - scheme.z
-    message, array = scheme.rows.message(count), scheme.grid.blank(height)
-    span = message[scheme.rows.span(count)]
-    span[:] = np.frombuffer(choices.filler(len(span)), np.uint8)
-    scheme.rows.write(message, array, count)
-    rows = scheme.grid.symbols(array)[:height].copy()
+    work = Workspace(scheme.rows, height, scheme.z)
+    work.message[:] = np.frombuffer(choices.filler(len(work.message)), np.uint8)
+    kernels.run.write_rows(scheme.rows.payload, work.message, work.span, work.words, work.array)
+    rows = scheme.grid.symbols(work.received).copy()
     streams.spoil_rows(choices, scheme, rows, choices.below(4), 1 << scheme.grid.bits)
     assert scheme.decode(streams.packed(scheme, rows), height) is None
 

@@ -8,8 +8,8 @@ from fuzz.streams import PARITIES, POOL, scheme_for, wrapped_header
 from streamcodec import DataError
 from streamcodec.formats import header as header_format
 from streamcodec.formats import title
-from streamcodec.stream.arguments import header_of
-from streamcodec.stream.source import scheme_of
+from streamcodec.stream.decoding.read_items import scheme_of
+from streamcodec.stream.options import header_of
 
 _LARGEST_TRIED = 1 << 14  # bytes in a codeword
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "utf-32-le")

@@ -16,6 +16,8 @@ from streamcodec.chain import spec
 from streamcodec.code.grid import Grid
 from streamcodec.kernels.tables import SLACK, UNIT, Tracks, row_bytes
 from streamcodec.protect.bch import build_bch, syndrome_bits
+from streamcodec.protect.rows import largest_t, rows_of
+from streamcodec.protect.workspace import Workspace
 
 _TWINS = kernels.load("python")
 _COMPILED = {name: kernels.load(name) for name in kernels.available() if name != "python"}
@@ -32,7 +34,7 @@ _CHAINS = (
 )
 _EXTREMES = (-1, 0, 1, 2**31 - 1, 2**31, 2**32, 2**61, 2**63 - 1, -(2**63))
 _TWIN_UNITS = 1500  # beyond this the twins are slow, and the compiled sets check each other
-_bch = cache(build_bch)
+_bch, _largest_t = cache(build_bch), cache(largest_t)
 
 
 def seeds():
@@ -84,6 +86,10 @@ def _defined(kernel, result, arguments):
     if kernel in ("gather", "mend"):
         lattice, array, words = arguments[:3]
         return result, array[: lattice.depth + result * len(lattice.planes)], words[:result]
+    if kernel == "write_rows":
+        return (arguments[4],)
+    if kernel == "read_rows":
+        return result, arguments[2], arguments[4][arguments[5]] if result else 0
     if kernel == "undraw":
         return arguments[4], arguments[2][arguments[4]]
     if kernel == "advance":
@@ -99,6 +105,8 @@ def _spoilt(choices, value):
         return choices.pick((0.0, -1.0, 1e38, float("inf"), float("nan")))
     if isinstance(value, int):
         return choices.pick(_EXTREMES) if choices.one_in(3) else choices.near(value, 20)
+    if isinstance(value, slice):
+        return slice(_spoilt(choices, value.start), _spoilt(choices, value.stop))
     if isinstance(value, tuple):
         name = choices.pick([n for n, f in value._asdict().items() if _is_passed(f)])
         field = _spoilt(choices, getattr(value, name))
@@ -245,6 +253,35 @@ def _unstitch(choices):
     n, height = 1 + choices.size(1600), 1 + choices.size(600)
     packed = _filled(choices, -(-n * height // 8) + choices.size(9))
     return [packed, np.full((height, row_bytes(n)), 0xA5, np.uint8), n]
+
+
+def _write_rows(choices):
+    grid = _pick_grid(choices)
+    rows = rows_of(grid, choices.between(0, _largest_t(grid)))
+    count = rows.rows_for(8) + choices.size(140 if grid.n < 600 else 9)
+    work = Workspace(rows, count + grid.k + choices.size(4), grid.k)
+    message = _filled(choices, len(work.message))
+    return [rows.payload, message, work.span, work.words, work.array]
+
+
+def _write_root(choices):
+    rows = rows_of(_grid(choices.pick(("no-11", "dna-weak"))), choices.between(1, 9))
+    return [rows.payload, _filled(choices, _room(rows.syndrome_bits)), rows.grid.blank(1)]
+
+
+def _read_rows(choices):
+    payload, message, span, words, array = _write_rows(choices)
+    kernels.run.write_rows(payload, message, span, words, array)
+    array = array[: len(array) - payload.lattice.depth]
+    packed = np.zeros(_room(payload.lattice.n * len(array)), np.uint8)
+    kernels.run.stitch(array, payload.lattice.n, packed)
+    packed = packed[:-SLACK].copy()
+    _flip(choices, packed, 1)
+    return [payload, packed, np.zeros_like(array), words, message, span]
+
+
+def _reserve(choices):
+    return [_filled(choices, choices.size(2000))]
 
 
 def _reroute(choices):

@@ -12,7 +12,7 @@ from streamcodec.formats import symbols
 from streamcodec.formats import tag as tags
 from streamcodec.formats.tag import TAG_BYTES, Tag
 from streamcodec.protect import options as code_options
-from streamcodec.stream.arguments import header_of
+from streamcodec.stream.options import header_of
 from tests import checker
 
 FORMATS = ("container", "text", "fasta", "bits")

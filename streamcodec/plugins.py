@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from streamcodec.stream.file import StreamFile
-from streamcodec.stream.transfer import File
+from streamcodec.stream.files.any_file import File
 
 _REGISTRY = "fsspec.compression"
 

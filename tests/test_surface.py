@@ -7,7 +7,7 @@ from pathlib import Path
 import streamcodec
 from streamcodec import cli
 from streamcodec.cli import coding
-from streamcodec.stream.arguments import DecodeOptions, EncodeOptions
+from streamcodec.stream.options import DecodeKeywords, EncodeKeywords, Options
 
 ROOT = Path(__file__).parent.parent
 LAYERS = [
@@ -68,12 +68,10 @@ def test_the_public_surface():
 
 
 def test_the_functions_take_the_options_of_the_classes():
-    assert set(EncodeOptions.__annotations__) == {
-        *inspect.signature(streamcodec.Encoder).parameters
-    }
-    assert set(DecodeOptions.__annotations__) == {
-        *inspect.signature(streamcodec.Decoder).parameters
-    }
+    encoder, decoder = map(inspect.signature, (streamcodec.Encoder, streamcodec.Decoder))
+    assert list(EncodeKeywords.__annotations__) == list(encoder.parameters)
+    assert list(DecodeKeywords.__annotations__) == list(decoder.parameters)
+    assert list(Options.__annotations__) == list(decoder.parameters)
 
 
 def test_imports_point_down():

@@ -10,7 +10,7 @@ import click
 
 from streamcodec.cli.files import sink, source
 from streamcodec.cli.messages import DAMAGE, note, say
-from streamcodec.cli.naming import SUFFIXES, chosen_output, convert_each, without_suffix
+from streamcodec.cli.naming import chosen_output, convert_each, without_suffix
 from streamcodec.cli.options import (
     STREAM,
     code_options,
@@ -24,12 +24,13 @@ from streamcodec.cli.options import (
 )
 from streamcodec.errors import Error, UsageError
 from streamcodec.formats.items import End
+from streamcodec.formats.writers import SUFFIXES
 from streamcodec.protect.scheme import Scheme
-from streamcodec.stream import appending
-from streamcodec.stream.arguments import header_of
+from streamcodec.stream.decoding.decode_frames import Decoding
 from streamcodec.stream.encoder import Encoder
-from streamcodec.stream.engine import Engine
-from streamcodec.stream.feed import events
+from streamcodec.stream.files import appending
+from streamcodec.stream.files.read_input import events
+from streamcodec.stream.options import Options, header_of
 from streamcodec.stream.report import Report
 
 _CHUNK = 1 << 20
@@ -47,20 +48,21 @@ _salvage_option = click.option(
 @quiet_option
 @code_options(*STREAM, "threads")
 def encode(
-    paths: Sequence[str], output: str | None, stdout: bool, force: bool, **options: Any
+    paths: Sequence[str], output: str | None, stdout: bool, force: bool, **given: Any
 ) -> int:
     """Encode each IN into IN.wcc, or standard input to standard output."""
-    Encoder(**options)  # bad options are refused once, and before any file is touched
-    output, form = chosen_output(paths, output, stdout), options["format"] or "container"
+    options = Options(**given)
+    options.scheme(encoding=True)  # bad options are refused once, and before any file is touched
+    output, form = chosen_output(paths, output, stdout), options.format or "container"
     if output and len(paths) > 1 and form != "container":
         raise UsageError("bare streams cannot be concatenated: give one input, or leave out -c")
     for other in SUFFIXES.keys() - {"container"}:
-        if not options["format"] and (output or "").lower().endswith(SUFFIXES[other]):
+        if not options.format and (output or "").lower().endswith(SUFFIXES[other]):
             note(f"{output} will be a binary container: for a bare stream, add --format {other}")
 
     def encode_one(path: str | None, target: str) -> int:
-        encoder = Encoder(**options)
-        with source(path) as (file, advance), sink(target, force, file, options["chain"]) as out:
+        encoder = Encoder._of(options)
+        with source(path) as (file, advance), sink(target, force, file, given["chain"]) as out:
             if form in ("container", "bits"):
                 _refuse_terminal(out, force)
             _check_appending(out, form)
@@ -89,25 +91,25 @@ def decode(
     output: str | None,
     stdout: bool,
     force: bool,
-    salvage: bool,
-    **options: Any,
+    **given: Any,
 ) -> int:
     """Decode each IN.wcc into IN, or standard input to standard output.
 
     The code options are for bare streams: a container, or a FASTA title line, has its own.
     """
+    options = Options(**given)
 
     def decode_one(path: str | None, target: str) -> int:
-        engine = Engine(Report(), salvage, **options)
-        with source(path) as (file, advance), sink(target, force, file, options["chain"]) as out:
+        decoding = Decoding(options)
+        with source(path) as (file, advance), sink(target, force, file, given["chain"]) as out:
             is_terminal, text = out.isatty(), codecs.getincrementaldecoder("utf-8")("replace")
-            for event in events(file, engine, advance):
+            for event in events(file, decoding, advance):
                 if isinstance(event, memoryview):
                     if is_terminal and {"\0", "\ufffd"} & set(text.decode(bytes(event))):
                         _refuse_terminal(out, force)
                     out.write(event)
                     out.flush()
-        return _tell(engine.output.report, f"{path}: " if len(paths) > 1 else "")
+        return _tell(decoding.report, f"{path}: " if len(paths) > 1 else "")
 
     return convert_each(paths, chosen_output(paths, output, stdout), without_suffix, decode_one)
 
@@ -131,25 +133,27 @@ def as_filter(decodes: bool, salvage: bool, **arguments: Any) -> int:
 @force_option
 @_salvage_option
 @code_options(*STREAM, "threads")
-def repair(path: str | None, output: str | None, force: bool, salvage: bool, **options: Any) -> int:
+def repair(path: str | None, output: str | None, force: bool, **given: Any) -> int:
     """Write a damaged IN again as a clean container, with the same code options."""
     if output is None and path not in (None, "-"):
         raise UsageError("name the repaired file with -o")
-    engine = Engine(Report(), salvage, **options)
+    options = Options(**given)
+    decoding = Decoding(options)
     with (
         source(path) as (file, advance),
-        sink("-" if output is None else output, force, file, options["chain"]) as out,
+        sink("-" if output is None else output, force, file, given["chain"]) as out,
     ):
         _refuse_terminal(out, force)
         _check_appending(out, "container")
-        for event in events(file, engine, advance):
+        for event in events(file, decoding, advance):
             if isinstance(event, Scheme):
-                encoder = Encoder(**header_of(event)._asdict(), threads=options["threads"])
+                same = Options(threads=options.threads).filled_from(header_of(event))
+                encoder = Encoder._of(same)
             elif isinstance(event, memoryview):
                 out.writelines(encoder._encode(event))
             elif isinstance(event, End):
                 out.writelines(encoder._finish())
-    return _tell(engine.output.report)
+    return _tell(decoding.report)
 
 
 def _refuse_terminal(out: BinaryIO, force: bool) -> None:

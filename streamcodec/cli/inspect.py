@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from typing import Any, Unpack
+from typing import Any
 
 import click
 
@@ -18,7 +18,7 @@ from streamcodec.cli.options import (
 )
 from streamcodec.cli.table import columns
 from streamcodec.formats.symbols import bits_of, spell
-from streamcodec.stream.arguments import EncodeOptions, header_of
+from streamcodec.stream.options import Options, header_of
 from streamcodec.study import inspect
 
 _VERDICTS = {
@@ -36,7 +36,7 @@ _Lines = list[tuple[str, str]]
 @inputs_argument
 @json_option
 @code_options(*STREAM, "threads")
-def verify(paths: Sequence[str], as_json: bool, **options: Unpack[EncodeOptions]) -> int:
+def verify(paths: Sequence[str], as_json: bool, **options: Any) -> int:
     """Check the checksums, and the pattern counts of every codeword.
 
     Exit 0 if every IN is clean, 1 if data is lost, and else 3: damaged but repairable.
@@ -44,7 +44,7 @@ def verify(paths: Sequence[str], as_json: bool, **options: Unpack[EncodeOptions]
 
     def examine(path: str | None) -> tuple[_Found, int]:
         with source(path) as (file, advance):
-            found = inspect.verify(file, options, advance)
+            found = inspect.verify(file, Options(**options), advance)
         return found, _VERDICTS[found["status"]][1]
 
     return _show_each(paths, examine, None if as_json else _verify_lines)
@@ -54,12 +54,12 @@ def verify(paths: Sequence[str], as_json: bool, **options: Unpack[EncodeOptions]
 @inputs_argument
 @json_option
 @code_options(*STREAM)
-def info(paths: Sequence[str], as_json: bool, **options: Unpack[EncodeOptions]) -> int:
+def info(paths: Sequence[str], as_json: bool, **options: Any) -> int:
     """Show the chain, the code options, the sizes and the rate."""
 
     def examine(path: str | None) -> tuple[_Found, int]:
         with source(path) as (file, advance):
-            return inspect.info(file, options, advance), 0
+            return inspect.info(file, Options(**options), advance), 0
 
     return _show_each(paths, examine, None if as_json else _info_lines)
 
@@ -67,10 +67,10 @@ def info(paths: Sequence[str], as_json: bool, **options: Unpack[EncodeOptions]) 
 @click.command()
 @input_argument
 @code_options(*STREAM)
-def symbols(path: str | None, **options: Unpack[EncodeOptions]) -> None:
+def symbols(path: str | None, **options: Any) -> None:
     """Print each codeword, as it is stored, as one line of symbols."""
     with source(path) as (file, _), sink("-", False, file) as out:
-        for scheme, frame in inspect.codewords(file, options):
+        for scheme, frame in inspect.codewords(file, Options(**options)):
             header = header_of(scheme)
             word = bits_of(frame.packed or b"", header.symbols(frame.height) * header.symbol_bits)
             out.writelines(spell(word, header.chain.alphabet))

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from streamcodec.cli.messages import worst_status
 from streamcodec.errors import Error, UsageError
+from streamcodec.formats.writers import SUFFIXES
 
-SUFFIXES = {"container": ".wcc", "text": ".txt", "fasta": ".fasta", "bits": ".bits"}
 _OTHER_FASTA = (".fa", ".fna", ".fas", ".fsa", ".seq")
 
 

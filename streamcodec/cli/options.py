@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from streamcodec.formats.detect import FORMATS
+from streamcodec.formats.writers import FORMATS
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 

@@ -2,7 +2,7 @@
 
 import json
 from contextlib import ExitStack
-from typing import Any, Unpack
+from typing import Any
 
 import click
 
@@ -10,7 +10,7 @@ from streamcodec.cli.files import sink, source
 from streamcodec.cli.messages import say
 from streamcodec.cli.options import STREAM, code_options, force_option, input_argument, json_option
 from streamcodec.cli.table import columns
-from streamcodec.stream.arguments import EncodeOptions
+from streamcodec.stream.options import Options
 from streamcodec.study import figures, stats_plot
 from streamcodec.study.stats import DEFAULT_WINDOW
 from streamcodec.study.stats import stats as measure
@@ -42,7 +42,7 @@ def stats(
     picture: str | None,
     force: bool,
     as_json: bool,
-    **options: Unpack[EncodeOptions],
+    **options: Any,
 ) -> None:
     """Count patterns and runs in a container or any symbol file.
 
@@ -54,7 +54,7 @@ def stats(
         if picture is not None:
             kind, figure = figures.kind_of(picture), figures.new_figure()
             out = stack.enter_context(sink(picture, force, file))
-        found = measure(file, options, order, window, advance)
+        found = measure(file, Options(**options), order, window, advance)
         if picture is not None:
             stats_plot.draw(figure, found["parts"], out, kind)
     if found["damaged"]:

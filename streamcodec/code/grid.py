@@ -11,7 +11,7 @@ from streamcodec.code.matcher import build_matcher
 from streamcodec.code.placement import build_lattice
 from streamcodec.code.quads import build_quads
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import SLACK, Buffer, Bytes, Lattice, Matcher, Words, row_bytes
+from streamcodec.kernels.tables import SLACK, Bytes, Lattice, Matcher, Words, row_bytes
 
 
 class Grid:
@@ -84,8 +84,8 @@ class Grid:
 
     def blank(self, rows: int) -> Bytes:
         """An array of U_pi and this many rows of zeros."""
-        array = np.empty((self.depth + rows * self.bits, row_bytes(self.n)), np.uint8)
-        run.fill(array, self.top_planes)
+        array = np.zeros((self.depth + rows * self.bits, row_bytes(self.n)), np.uint8)
+        array[: self.depth] = self.top_planes
         return array
 
     def words(self, rows: int) -> Words:
@@ -101,13 +101,6 @@ class Grid:
         )
         codeword[size:] = self.first_vertex
         return codeword
-
-    def unstitch(self, packed: Buffer, height: int) -> Bytes:
-        """The first m + Z = `height` rows of a packed codeword's array, as they were received."""
-        array = np.empty((height * self.bits, row_bytes(self.n)), np.uint8)
-        array[:, -64:] = 0
-        run.unstitch(packed, array, self.n)
-        return array
 
 
 @lru_cache(maxsize=4)

@@ -1,7 +1,5 @@
 """The C kernels, behind the signatures of their twins. The docstrings are in twins/."""
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,12 +15,14 @@ from streamcodec.kernels.tables import (
     Lattice,
     Markers,
     Matcher,
+    Payload,
     Rates,
     Tracks,
     Words,
 )
 
 HAS_AVX2 = bool(_native.has_avx2)
+_NO_BCH = (b"", b"", b"", 0, 0)
 
 
 class Compiled:
@@ -36,30 +36,37 @@ class Compiled:
         return bool(_native.rank(self._avx2, *matcher[:3], words, message, bit))
 
     def place(self, lattice: Lattice, array: Bytes, words: Words) -> None:
-        done = self._by_quads(_native.place_quads, lattice, array, words)
-        if not done or done < len(words):
-            _native.place(self._avx2, *_program(lattice, array[2 * done :]), words[done:])
+        _native.place(self._avx2, *_lattice(lattice, array), array, words)
 
     def gather(self, lattice: Lattice, array: Bytes, words: Words) -> int:
-        done = self._by_quads(_native.gather_quads, lattice, array, words)
-        if not done or done < len(words):
-            done += _native.gather(self._avx2, *_program(lattice, array[2 * done :]), words[done:])
-        return done
+        return _native.gather(self._avx2, *_lattice(lattice, array), array, words)
 
-    def _by_quads(
-        self, kernel: Callable[..., int], lattice: Lattice, array: Bytes, words: Words
-    ) -> int:
-        """How many rows the faster program has done, if there is one. It takes only valid rows."""
-        if not (quads := lattice.quads):
-            return 0
-        shape = (lattice.depth // 2, lattice.n, array.shape[1] // 8, lattice.units)
-        arena = np.empty(2 * quads.half + lattice.units // 4 + lattice.n // 64 + 4, np.uint64)
-        return kernel(self._avx2, *quads, *shape, arena, array, words)
+    def write_root(self, payload: Payload, message: Bytes, array: Bytes) -> None:
+        _native.write_root(self._avx2, *_payload(payload, array), message, array)
+
+    def write_rows(
+        self, payload: Payload, message: Bytes, block: slice, words: Words, array: Bytes
+    ) -> None:
+        tables = _payload(payload, array)
+        _native.write_rows(self._avx2, *tables, message, block.start, block.stop, words, array)
+
+    def read_rows(
+        self,
+        payload: Payload,
+        packed: Buffer,
+        array: Bytes,
+        words: Words,
+        message: Bytes,
+        block: slice,
+    ) -> bool:
+        buffers = (packed, array, words, message, block.start, block.stop)
+        return bool(_native.read_rows(self._avx2, *_payload(payload, array), *buffers))
 
     def mend(
         self, lattice: Lattice, array: Bytes, words: Words, bch: Bch, message: Bytes, bit: int
     ) -> int:
-        return _native.gather(self._avx2, *_program(lattice, array), words, *bch, message, bit)
+        tables = _lattice(lattice, array)
+        return _native.gather(self._avx2, *tables, array, words, *bch, message, bit)
 
     def syndromes(
         self, bch: Bch, planes: NDArray[np.uint32], words: Words, message: Bytes, bit: int
@@ -83,6 +90,9 @@ class Compiled:
 
     def fill(self, room: Buffer, data: Buffer) -> None:
         _native.fill(self._avx2, room, data)
+
+    def reserve(self, room: Buffer) -> None:
+        _native.reserve(self._avx2, room)
 
     def add_product(self, total: Bytes, data: Buffer, products: Bytes) -> None:
         _native.add_product(self._avx2, total, data, products)
@@ -144,6 +154,16 @@ class Compiled:
         _native.nearby(self._avx2, *markers, reads, limit, out, found)
 
 
-def _program(lattice: Lattice, array: Bytes) -> tuple[object, ...]:
-    shape = (lattice.depth, lattice.n, array.shape[1] // 8, lattice.units)
-    return (lattice.ops, lattice.planes, *shape, bytearray(8 * lattice.arena), array)
+def _lattice(lattice: Lattice, array: Bytes) -> tuple[object, ...]:
+    """The arguments that c/boundary.h takes for a lattice: its programs, and scratch for them."""
+    fans, contexts, sorts, half = lattice.quads or (b"", b"", 0, 0)
+    scratch = 2 * half + lattice.units // 4 + lattice.n // 64 + 4 if half else 0
+    by_bits = (lattice.ops, lattice.planes, bytearray(8 * lattice.arena))
+    by_symbols = (fans, contexts, bytearray(8 * scratch))
+    shape = (lattice.depth, lattice.n, array.shape[1] // 8, lattice.units, sorts, half)
+    return (*by_bits, *by_symbols, *shape)
+
+
+def _payload(payload: Payload, array: Bytes) -> tuple[object, ...]:
+    root = (*(payload.bch or _NO_BCH), payload.pairs, payload.sorted)
+    return (*_lattice(payload.lattice, array), *payload.matcher[:2], *root, payload.top)

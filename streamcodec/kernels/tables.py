@@ -11,6 +11,7 @@ Bit i of a buffer is bit i % 8 of its byte i // 8. Only packed codewords put the
   from UNKNOWN up, is for N and for the space after a read's end.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +81,29 @@ class Bch(NamedTuple):
     log: NDArray[np.uint32]
     t: int
     bits: int
+
+
+class Payload(NamedTuple):
+    """How a frame's payload rows carry a message. See protect/rows.py and twins/frame.py."""
+
+    matcher: Matcher
+    lattice: Lattice
+    top: Bytes  # U_pi, as an array
+    bch: Bch | None  # None if rows are not corrected, and so there is no root
+    sorted: Bytes  # the root before its swaps, as an array
+    pairs: Indices  # the two columns of each swap
+
+    @property
+    def syndrome_bits(self) -> int:
+        """Of a row, in all its planes."""
+        return len(self.lattice.planes) * self.bch.bits if self.bch else 0
+
+    def levels(self, rows: int) -> list[tuple[int, int]]:
+        """Runs of the rows under the root, each with its syndromes wholly in the runs before."""
+        bounds = [0]
+        while bounds[-1] < rows:
+            bounds.append(min(rows, 1 + bounds[-1] * self.matcher.row_bits // self.syndrome_bits))
+        return list(pairwise(bounds))
 
 
 class Exits(NamedTuple):

@@ -1,4 +1,4 @@
-"""The bytes in one codeword. They say where they belong, since on a channel nothing else does."""
+"""A block: the bytes in one codeword, with a record of where in the stream they belong."""
 
 import struct
 from typing import NamedTuple
@@ -44,6 +44,12 @@ class Block(NamedTuple):
         offset, length, link, digest = _PLACE.unpack(self.head)
         return Place(offset, length & _LAST - 1, length >= _LAST, link, digest)
 
+    def matches_digest(self) -> bool:
+        """Whether a data block's bytes are those that its place describes."""
+        place = self.place
+        data = memoryview(self.data)[: place.length]
+        return len(data) == place.length and digest(data, place.link) == place.digest
+
 
 def digest(data: Data, link: int) -> int:
     return xxh3_64_intdigest(data, link) & 0xFFFFFFFF
@@ -55,22 +61,25 @@ def split(body: Data) -> tuple[Data, Data]:
     return view[: _PLACE.size], view[_PLACE.size :]
 
 
-def seal(block: Block, salt: int, key: int, room: Bytes) -> None:
-    """Write a block into its room. Its checksum seeds the whitening of all the rest."""
-    view = room.data
+def seal(block: Block, salt: int, key: int, room: memoryview) -> None:
+    """Write a block into its room, after a checksum. That will seed the whitening of the rest."""
     label = _LABEL.pack(block.origin, block.number, block.parity, block.group, salt, 0)
-    view[_CHECKSUM.size : RECORD_BYTES] = label + block.head
-    run.fill(view[RECORD_BYTES:], block.data)
-    checksum = xxh3_64_intdigest(view[_CHECKSUM.size :], key)
-    _CHECKSUM.pack_into(view, 0, checksum)
-    run.whiten(room[_CHECKSUM.size :], checksum)
+    end = RECORD_BYTES + len(block.data)
+    room[_CHECKSUM.size : RECORD_BYTES] = label + block.head
+    room[RECORD_BYTES:end] = block.data
+    room[end:] = bytes(len(room) - end)
+    _CHECKSUM.pack_into(room, 0, xxh3_64_intdigest(room[_CHECKSUM.size :], key))
 
 
-def unseal(room: Bytes, key: int) -> Block | None:
-    """Undo `seal`, in place. None unless the checksum holds."""
-    (checksum,), rest = _CHECKSUM.unpack_from(room.data), room[_CHECKSUM.size :]
-    run.whiten(rest, checksum)
-    if xxh3_64_intdigest(rest.data, key) != checksum:
+def unwhiten(room: Bytes) -> None:
+    """Undo the whitening of a sealed block, in place."""
+    run.whiten(room[_CHECKSUM.size :], *_CHECKSUM.unpack_from(room.data))
+
+
+def unseal(room: memoryview, key: int) -> Block | None:
+    """The block that `seal` wrote. None unless the checksum holds."""
+    (checksum,), rest = _CHECKSUM.unpack_from(room), room[_CHECKSUM.size :]
+    if xxh3_64_intdigest(rest, key) != checksum:
         return None
-    origin, number, parity, group, _, _ = _LABEL.unpack_from(rest.data)
-    return Block(origin, number, parity, group, *split(rest.data[_LABEL.size :]))
+    origin, number, parity, group, _, _ = _LABEL.unpack_from(rest)
+    return Block(origin, number, parity, group, *split(rest[_LABEL.size :]))

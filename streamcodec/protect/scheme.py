@@ -1,9 +1,11 @@
-"""A full set of code options, and blocks to and from codewords under them."""
+"""A Scheme: all the code options of a stream. It turns a block into a codeword, and back."""
 
 import struct
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from bitarray import bitarray
@@ -11,14 +13,16 @@ from xxhash import xxh3_64_intdigest
 
 from streamcodec.chain import Chain
 from streamcodec.code.grid import Grid, grid_of
-from streamcodec.code.transition import transition_of
+from streamcodec.code.transition import Transition, transition_of
 from streamcodec.errors import Error
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Buffer, Bytes
-from streamcodec.protect.block import RECORD_BYTES, Block, seal, unseal
+from streamcodec.protect.block import RECORD_BYTES, Block, seal, unseal, unwhiten
 from streamcodec.protect.rows import Rows, rows_of
+from streamcodec.protect.workspace import Workspace
 
 _SALTS = 16
+_SPARES: "WeakKeyDictionary[Scheme, list[Workspace]]" = WeakKeyDictionary()
 
 
 class Received(NamedTuple):
@@ -78,42 +82,94 @@ class Scheme:
         p, g = self.parity or (0, 1)
         return 8 * self.capacity / ((self.m + self.z) * self.grid.n) * g / (g + p)
 
+    @property
+    def parity_frames(self) -> int:
+        """P, the parity frames after each group of data frames."""
+        return self.parity[0] if self.parity else 0
+
+    def frame_index(self, number: int) -> int:
+        """The place of a data block among all frames, those of parity too."""
+        p, g = self.parity or (0, 1)
+        return number + number // g * p
+
+    def block_number(self, index: int) -> int:
+        """The inverse of `frame_index`."""
+        p, g = self.parity or (0, 1)
+        return index - index // (g + p) * p
+
     def height_for(self, size: int) -> int:
         """Payload and transition rows of the shortest codeword for this many bytes."""
         return min(self.m, self.rows.rows_for(size + RECORD_BYTES)) + self.z
 
     def encode(self, block: Block, height: int) -> bitarray:
         """The codeword of a block. If no transition is found, the next salt gives other rows."""
-        rows = height - self.z
+        work = self._borrow(height)
+        work.array[: self.grid.depth] = self.grid.top_planes
         for salt in range(_SALTS):
-            message, array = self.rows.message(rows), self.grid.blank(height)
-            seal(block, salt, self.key, message[self.rows.span(rows)])
-            self.rows.write(message, array, rows)
-            if transition_of(self.grid, self.z).close(array):
-                return self.grid.stitch(array)
+            work.message[work.span.stop :] = 0
+            work.message[: work.span.start] = 0
+            seal(block, salt, self.key, work.message.data[work.span])
+            run.write_rows(self.rows.payload, work.message, work.span, work.words, work.array)
+            if self._transition.close(work.array):
+                codeword = self.grid.stitch(work.array)
+                self._put_back(work)
+                return codeword
         raise Error(f"found no transition of Z = {self.z} rows in {_SALTS} tries: raise z")
 
     def decode(self, packed: Buffer, height: int) -> Received | None:
         """The block in a packed codeword, or None if it is beyond repair."""
         if height < self.least_height:
             return None
-        grid, rows = self.grid, height - self.z
-        array = grid.unstitch(packed, height)
-        top, corrected = array[: grid.depth], 0
-        if top.tobytes() != grid.top_planes.tobytes():
-            corrected = self._differences(top, grid.top_planes)
-            top[:] = grid.top_planes
-        words = grid.words(height - grid.k)
+        work = self._borrow(height)
+        message = np.empty(len(work.message), np.uint8)  # not the workspace's: the block keeps it
+        is_valid = run.read_rows(
+            self.rows.payload, packed, work.received, work.words, message, work.span
+        )
+        block = unseal(message.data[work.span], self.key) if is_valid else None
+        del message
+        received = Received(block, 0, False) if block else self._decode_damaged(work)
+        self._put_back(work)
+        return received
+
+    def _decode_damaged(self, work: Workspace) -> Received | None:
+        """The top rows are known, and transition rows are not needed. Others must be mended."""
+        grid, array, rows = self.grid, work.received, work.height - self.z
+        top = array[: grid.depth]
+        corrected = self._differences(top, grid.top_planes)
+        top[:] = grid.top_planes
+        words = work.payload_words
         valid = run.gather(grid.lattice, array, words)
-        if valid >= rows and (block := self._block(self.rows.read(words[:rows]), rows)):
-            return Received(block, corrected, corrected > 0 or valid < len(words))
-        received = array.copy()
-        if block := self._block(self.rows.mend(array, rows), rows):
-            return Received(block, corrected + self._differences(array, received), True)
+        if valid == rows and (block := self._block(self.rows.read(words), work.span)):
+            return Received(block, corrected, True)
+        before = array.copy()
+        if block := self._block(self.rows.mend(array, work.words), work.span):
+            return Received(block, corrected + self._differences(array, before), True)
         return None
 
-    def _block(self, message: Bytes | None, rows: int) -> Block | None:
-        return None if message is None else unseal(message[self.rows.span(rows)], self.key)
+    def _block(self, message: Bytes | None, span: slice) -> Block | None:
+        if message is None:
+            return None
+        unwhiten(message[span])
+        return unseal(message.data[span], self.key)
+
+    def _borrow(self, height: int) -> Workspace:
+        if height == self.m + self.z:
+            with suppress(IndexError):
+                return self._spare.pop()
+        return Workspace(self.rows, height, self.z)
+
+    def _put_back(self, work: Workspace) -> None:
+        if work.height == self.m + self.z:
+            self._spare.append(work)
+
+    @cached_property
+    def _spare(self) -> list[Workspace]:
+        """Workspaces for full codewords that no thread is using. Equal schemes share them."""
+        return _SPARES.setdefault(self, [])
+
+    @cached_property
+    def _transition(self) -> Transition:
+        return transition_of(self.grid, self.z)
 
     def _differences(self, array: Bytes, other: Bytes) -> int:
         """The symbols in which two arrays differ. They are few, so most words need no counting."""

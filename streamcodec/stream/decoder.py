@@ -8,7 +8,8 @@ from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError
 from streamcodec.formats.items import End
 from streamcodec.stream.arguments import BytesLike, as_bytes
-from streamcodec.stream.engine import Engine
+from streamcodec.stream.decoding.decode_frames import Decoding
+from streamcodec.stream.options import Options
 from streamcodec.stream.report import Report
 
 
@@ -41,10 +42,8 @@ class Decoder:
         threads: int = 1,
         salvage: bool = False,
     ) -> None:
-        self._engine = Engine(
-            Report(), salvage, chain=chain, n=n, m=m, z=z, correct=correct, parity=parity,
-            format=format, threads=threads,
-        )  # fmt: skip
+        options = Options(chain, n, m, z, correct, parity, format, threads, salvage)
+        self._decoding = Decoding(options)
         self._ready = memoryview(b"")
         self._eof, self._needs_input, self._unused = False, True, b""
 
@@ -65,19 +64,19 @@ class Decoder:
 
     @property
     def report(self) -> Report:
-        return self._engine.output.report
+        return self._decoding.report
 
     def decode(self, data: BytesLike, max_length: int = -1) -> bytes:
         """Take more input, and return up to `max_length` bytes, or all that are ready."""
         view, room = as_bytes(data), operator.index(max_length)
         if self._eof:
             raise _EndedError("the stream has ended: what follows it needs a new Decoder")
-        self._engine.window.feed(data if type(data) is bytes else view)
+        self._decoding.window.feed(data if type(data) is bytes else view)
         return self._take(room)
 
     def finish(self) -> bytes:
         """Say that the input has ended, and return the rest. Raises if the stream is cut short."""
-        self._engine.window.closed = True
+        self._decoding.window.closed = True
         return self._take(-1)
 
     def _take(self, room: int) -> bytes:
@@ -88,11 +87,11 @@ class Decoder:
                 self._ready, room = self._ready[len(parts[-1]) :], room - len(parts[-1])
                 if self._ready:
                     break
-            event = next(self._engine)
+            event = next(self._decoding)
             if isinstance(event, memoryview):
                 self._ready = event
             elif isinstance(event, End):
-                self._eof, self._unused = True, self._engine.source.unused()
+                self._eof, self._unused = True, self._decoding.reader.unused()
             elif event is None:
                 self._needs_input = True
                 break

@@ -7,20 +7,13 @@ from bitarray import bitarray
 from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError
-from streamcodec.formats.bare import BareWriter
 from streamcodec.formats.items import Label, Part
-from streamcodec.formats.writer import ContainerWriter
-from streamcodec.protect import options
+from streamcodec.formats.writers import writer_for
 from streamcodec.protect.block import MAX_NUMBER, Block, Data, Place, digest, split
 from streamcodec.protect.parity import Sums
-from streamcodec.stream.arguments import (
-    BytesLike,
-    as_bytes,
-    checked_format,
-    header_of,
-    thread_count,
-)
-from streamcodec.stream.pipeline import Pipeline
+from streamcodec.stream.arguments import BytesLike, as_bytes
+from streamcodec.stream.options import Options, header_of
+from streamcodec.stream.threads import Pipeline
 
 
 class Encoder:
@@ -47,10 +40,19 @@ class Encoder:
         format: str | None = None,
         threads: int = 1,
     ) -> None:
-        form, self._threads = checked_format(format) or "container", thread_count(threads)
-        self._scheme = scheme = options.resolve(chain, n, m, z, correct, parity)
-        self._form, header = form, header_of(scheme)
-        self._writer = ContainerWriter(header) if form == "container" else BareWriter(header, form)
+        self._begin(Options(chain, n, m, z, correct, parity, format, threads))
+
+    @classmethod
+    def _of(cls, options: Options) -> "Encoder":
+        """An encoder for options that are parsed already."""
+        encoder = cls.__new__(cls)
+        encoder._begin(options)
+        return encoder
+
+    def _begin(self, options: Options) -> None:
+        self._scheme = scheme = options.scheme(encoding=True)
+        self._threads = options.thread_count
+        self._writer = writer_for(options.format or "container", header_of(scheme))
         self._pipeline: Pipeline[tuple[bitarray, int, Label]] = Pipeline(self._threads)
         self._held = bytearray()  # up to a whole block, since the last must say that it is
         self._sums = Sums(scheme.parity[0]) if scheme.parity else None
@@ -81,15 +83,11 @@ class Encoder:
 
     def _expected_size(self, size: int) -> int:
         """About how many bytes of output this much input makes, in a long stream."""
-        bits = 8 if self._form in ("text", "fasta") else self._scheme.grid.bits
+        bits = 8 if self._writer.is_text else self._scheme.grid.bits
         return int(1.02 * size / self._scheme.rate * bits)
 
-    def _fresh(self) -> "Encoder":
-        """An encoder for another stream with the same options."""
-        return Encoder(**header_of(self._scheme)._asdict(), format=self._form)
-
     def _guarded(self, parts: Iterator[Part], refusal: str | None = None) -> Iterator[Part]:
-        """Unless all the parts are taken, the stream has a hole and must not go on."""
+        """Give the parts. If the caller does not take them all, refuse all later calls."""
         if self._refusal:
             raise UsageError(f"the encoder cannot be used any more: {self._refusal}")
         self._refusal = "an earlier call did not end"
@@ -97,6 +95,7 @@ class Encoder:
         self._refusal = refusal
 
     def _cut(self, view: memoryview) -> Iterator[Part]:
+        """Encode each full block that has more data after it, and hold the rest."""
         size = self._scheme.capacity
         while len(self._held) + len(view) > size:
             taken, view = view[: size - len(self._held)], view[size - len(self._held) :]
@@ -109,6 +108,7 @@ class Encoder:
         self._held += view
 
     def _release(self, last: bool) -> Iterator[Part]:
+        """Encode the held bytes as a short block, and wait for every frame."""
         data, self._held = self._held, bytearray()
         if data or last:
             yield from self._block(data, last)
@@ -120,6 +120,7 @@ class Encoder:
             yield from self._write(self._pipeline.drain())
 
     def _block(self, data: Data, last: bool) -> Iterator[Part]:
+        """Make these bytes the next block, and encode it and any parity that is due after it."""
         if self._blocks > MAX_NUMBER:
             raise UsageError(f"a stream holds at most {MAX_NUMBER + 1:,} blocks: use a larger m")
         place = Place(self._offset, len(data), last, self._link, digest(data, self._link))
@@ -146,6 +147,7 @@ class Encoder:
         ]
 
     def _submit(self, block: Block, is_final: bool) -> Iterator[Part]:
+        """Queue a block for encoding, and write the frames that are ready."""
         scheme = self._scheme
         size = len(block.data) if self._writer.may_be_short(is_final) else scheme.capacity
         height = scheme.m + scheme.z if size == scheme.capacity else scheme.height_for(size)

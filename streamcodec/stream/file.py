@@ -8,20 +8,25 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from types import TracebackType
-from typing import Any, Literal, Unpack, overload
+from typing import Any, Literal, Unpack, cast, overload
 
 from streamcodec.errors import Error, UsageError
 from streamcodec.formats.items import Part
-from streamcodec.stream import appending, unclosed
-from streamcodec.stream.arguments import BytesLike, FileOptions, as_bytes
+from streamcodec.stream.arguments import BytesLike, as_bytes
 from streamcodec.stream.encoder import Encoder
-from streamcodec.stream.reading import RawReader
+from streamcodec.stream.files import appending, finish_at_exit
+from streamcodec.stream.files.any_file import LACKING, File, Sink
+from streamcodec.stream.files.seekable_reader import SeekableReader
+from streamcodec.stream.options import DecodeKeywords, Options, header_of
 from streamcodec.stream.report import Report
-from streamcodec.stream.transfer import LACKING, File, Sink
 
 PathOrFile = str | bytes | os.PathLike[str] | os.PathLike[bytes] | File
 _MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
 _SMALL_WASTE = 128 << 10  # bytes that flushes may cost without a warning
+
+
+class _FileKeywords(DecodeKeywords, total=False):
+    flushes: bool
 
 
 class _WrongWayError(UsageError, io.UnsupportedOperation):
@@ -39,7 +44,7 @@ class StreamFile(io.BufferedIOBase):
     _encoder: Encoder | None = None
     _reader: io.BufferedReader | None = None
 
-    def __init__(self, file: PathOrFile, mode: str = "r", **options: Unpack[FileOptions]) -> None:
+    def __init__(self, file: PathOrFile, mode: str = "r", **options: Unpack[_FileKeywords]) -> None:
         if mode not in _MODES:
             raise UsageError(f"mode must be r, w, x or a, perhaps with b or t, not {mode!r}")
         self._mode, self._written = mode[0] + "b", 0
@@ -49,14 +54,15 @@ class StreamFile(io.BufferedIOBase):
         self._flushes = options.pop("flushes", True)
         if not isinstance(self._flushes, bool):
             raise UsageError(f"flushes must be True or False, not {self._flushes!r}")
-        self._is_container = options.get("format") in (None, "container")
+        self._options = Options(**cast(DecodeKeywords, options))
+        self._is_container = self._options.format in (None, "container")
         ending = appending.ending_of(file) if mode[0] == "a" else None
         if mode[0] == "a" and (not self._is_container or ending == "text"):
             raise UsageError("only containers can be appended to: a bare stream is one word")
-        if mode[0] != "r" and options.pop("salvage", False):
+        if mode[0] != "r" and self._options.salvage:
             raise UsageError("salvage is for reading, not for writing")
         # Bad options must be refused before an existing file is emptied.
-        encoder = None if mode[0] == "r" else Encoder(**options)  # type: ignore[misc]
+        encoder = None if mode[0] == "r" else Encoder._of(self._options)
         if ending == "unfinished":
             warnings.warn(f"the file {appending.UNFINISHED}", RuntimeWarning, stacklevel=3)
         with ExitStack() as opened:
@@ -67,12 +73,12 @@ class StreamFile(io.BufferedIOBase):
             ):
                 raise UsageError(f"a path or a binary file is needed, not {type(file).__name__}")
             if not encoder:
-                self._raw = RawReader(file, options)
+                self._raw = SeekableReader(file, self._options)
                 self._reader = io.BufferedReader(self._raw)
             self._file, self._encoder, self._opened = file, encoder, opened.pop_all()
         if encoder:
             self._sink = Sink(file)
-            unclosed.watch(self, file)
+            finish_at_exit.watch(self, file)
 
     @property
     def report(self) -> Report:
@@ -168,7 +174,7 @@ class StreamFile(io.BufferedIOBase):
                 self._finish()
         finally:
             self._file = self._encoder = None
-            unclosed.forget(self)
+            finish_at_exit.forget(self)
 
     def __exit__(
         self,
@@ -215,7 +221,7 @@ class StreamFile(io.BufferedIOBase):
     def _finish_at_exit(self) -> None:
         """The file stays open, since a finalizer may still write to it."""
         self._is_closing = True
-        unclosed.flush_wrappers(self)
+        finish_at_exit.flush_wrappers(self)
         self._finish()
 
     def _write_late(self, finished: Encoder, view: memoryview) -> None:
@@ -223,7 +229,7 @@ class StreamFile(io.BufferedIOBase):
         if view and not self._is_container:
             raise UsageError("the bare stream was finished when Python began to exit")
         if view:
-            encoder = finished._fresh()
+            encoder = Encoder._of(Options().filled_from(header_of(finished._scheme)))
             self._put(encoder._encode(view))
             self._put(encoder._finish(), flush=True)
 
@@ -260,7 +266,7 @@ class _TextFile(io.TextIOWrapper):
 def open(
     file: PathOrFile,
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
-    **options: Unpack[FileOptions],
+    **options: Unpack[_FileKeywords],
 ) -> StreamFile: ...
 
 
@@ -272,7 +278,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **options: Unpack[FileOptions],
+    **options: Unpack[_FileKeywords],
 ) -> io.TextIOWrapper: ...
 
 
@@ -283,7 +289,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **options: Unpack[FileOptions],
+    **options: Unpack[_FileKeywords],
 ) -> StreamFile | io.TextIOWrapper:
     """Open a path or a binary file, like `lzma.open`. The options are Encoder's or Decoder's."""
     if mode not in ("rt", "wt", "xt", "at"):

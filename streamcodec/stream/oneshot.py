@@ -8,15 +8,15 @@ from typing import Unpack
 
 from streamcodec.formats.items import Part
 from streamcodec.kernels import run
-from streamcodec.stream.arguments import BytesLike, DecodeOptions, EncodeOptions, as_bytes
+from streamcodec.stream.arguments import BytesLike, as_bytes
+from streamcodec.stream.decoding.decode_frames import Decoding
 from streamcodec.stream.encoder import Encoder
-from streamcodec.stream.engine import Engine
-from streamcodec.stream.report import Report
+from streamcodec.stream.options import DecodeKeywords, EncodeKeywords, Options
 
 _LARGE = 1 << 14
 
 
-def encode(data: BytesLike, **options: Unpack[EncodeOptions]) -> bytes:
+def encode(data: BytesLike, **options: Unpack[EncodeKeywords]) -> bytes:
     """The container, or bare stream, for some bytes. The options are Encoder's.
 
     >>> decode(encode(b"flash") + encode(b" and DNA", chain="dna"))
@@ -27,18 +27,17 @@ def encode(data: BytesLike, **options: Unpack[EncodeOptions]) -> bytes:
     return _joined(chain(encoder._encode(view), encoder._finish()), expected)
 
 
-def decode(data: BytesLike, **options: Unpack[DecodeOptions]) -> bytes:
+def decode(data: BytesLike, **options: Unpack[DecodeKeywords]) -> bytes:
     """The bytes in one or more containers, or in a bare stream. The options are Decoder's.
 
     With `salvage`, a RuntimeWarning tells of lost ranges.
     """
-    view, report = as_bytes(data), Report()
-    engine = Engine(report, options.pop("salvage", False), **options)  # type: ignore[misc]
-    engine.window.feed(data if type(data) is bytes else view)
-    engine.window.closed = True
-    whole = _joined((event for event in engine if isinstance(event, memoryview)), len(view))
-    if report.lost_ranges:
-        warnings.warn("; ".join(report.causes), RuntimeWarning, stacklevel=2)
+    view, decoding = as_bytes(data), Decoding(Options(**options))
+    decoding.window.feed(data if type(data) is bytes else view)
+    decoding.window.closed = True
+    whole = _joined((event for event in decoding if isinstance(event, memoryview)), len(view))
+    if decoding.report.lost_ranges:
+        warnings.warn("; ".join(decoding.report.causes), RuntimeWarning, stacklevel=2)
     return whole
 
 
@@ -48,6 +47,8 @@ def _joined(parts: Iterable[Part], expected: int) -> bytes:
     Room that is never written takes no memory, and BytesIO hands over its buffer without a copy.
     """
     whole = io.BytesIO(bytes(expected))
+    with whole.getbuffer() as room:
+        run.reserve(room)
     for part in parts:
         start = whole.tell()
         if len(part) < _LARGE or start + len(part) > expected:

@@ -28,6 +28,14 @@ class Report:
         """One of "clean", "repairable" (damaged, but every byte came back) and "lost"."""
         return "lost" if self.lost_ranges else "repairable" if self.damaged else "clean"
 
+    def _count_frame(self, is_damaged: bool, corrected: int) -> None:
+        if is_damaged:
+            self.frames_corrected += 1
+            self.symbols_corrected += corrected
+            self.damaged = True
+        else:
+            self.frames_clean += 1
+
     def _lose(self, start: int, end: int | None, frames: int, cause: str) -> None:
         self.damaged = True
         at = bisect_left(self.lost_ranges, (start, end is None), key=lambda r: (r[0], r[1] is None))

@@ -107,7 +107,10 @@ def channels_for(
         lengths = _listed("burst length", bursts)
         channels = [Burst(q=q, burst=whole_number("a burst length", size, 1)) for size in lengths]
     elif pattern_errors is not None:
-        patterns, rates = _patterns(pattern_errors, alphabet), _rates(error_rates, DEFAULT_BASE_RATES)
+        patterns, rates = (
+            _patterns(pattern_errors, alphabet),
+            _rates(error_rates, DEFAULT_BASE_RATES),
+        )
         channels = [PatternErrors(q=q, error_rate=rate, patterns=patterns) for rate in rates]
     else:
         rates = _rates(error_rates, DEFAULT_ERROR_RATES)

@@ -1,7 +1,7 @@
 """What a file holds, and whether it is sound."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -10,21 +10,20 @@ from streamcodec.errors import DataError
 from streamcodec.formats.items import End, Frame
 from streamcodec.kernels import run
 from streamcodec.protect.scheme import Scheme
-from streamcodec.stream.arguments import EncodeOptions, header_of
-from streamcodec.stream.engine import Engine
-from streamcodec.stream.feed import events
-from streamcodec.stream.output import FAR
-from streamcodec.stream.report import Report
-from streamcodec.stream.transfer import File
+from streamcodec.stream.decoding.decode_frames import Decoding
+from streamcodec.stream.decoding.give_bytes import FAR
+from streamcodec.stream.files.any_file import File
+from streamcodec.stream.files.read_input import events
+from streamcodec.stream.options import Options, header_of
 
 Advance = Callable[[int], object]
 
 
-def codewords(file: File, options: EncodeOptions) -> Iterator[tuple[Scheme, Frame]]:
+def codewords(file: File, options: Options) -> Iterator[tuple[Scheme, Frame]]:
     """Each codeword as it is stored, with no correction."""
-    engine = Engine(Report(), False, **options)
-    engine.output.target = FAR
-    for event in events(file, engine, hop=False):
+    decoding = Decoding(options)
+    decoding.output.target = FAR
+    for event in events(file, decoding, hop=False):
         if isinstance(event, Scheme):
             scheme = event
         elif isinstance(event, Frame):
@@ -40,48 +39,48 @@ def has_exact_counts(scheme: Scheme, frame: Frame) -> bool:
     return np.array_equal(counts[grid.edge_codes], grid.edge_counts * frame.height)
 
 
-def verify(file: File, options: EncodeOptions, advance: Advance = int) -> dict[str, Any]:
+def verify(file: File, options: Options, advance: Advance = int) -> dict[str, Any]:
     """The Report of decoding it all, with its status and the codewords whose counts are exact."""
-    report, total, exact = Report(), 0, 0
-    engine = Engine(report, True, **options)
+    decoding = Decoding(replace(options, salvage=True))
+    report, total, exact = decoding.report, 0, 0
     try:
-        for event in events(file, engine, advance):
+        for event in events(file, decoding, advance):
             if isinstance(event, Scheme):
                 scheme = event
             elif isinstance(event, Frame):
                 total, exact = total + 1, exact + has_exact_counts(scheme, event)
     except DataError as error:
-        report._lose(engine.output.position, None, 0, str(error))
+        report._lose(decoding.output.position, None, 0, str(error))
     report.damaged |= exact < total
-    found = {"bytes": engine.output.position, "codewords": total, "codewords_exact": exact}
+    found = {"bytes": decoding.output.position, "codewords": total, "codewords_exact": exact}
     return {"status": report.status, **found, **asdict(report)}
 
 
-def info(file: File, options: EncodeOptions, advance: Advance = int) -> dict[str, Any]:
+def info(file: File, options: Options, advance: Advance = int) -> dict[str, Any]:
     """The options and sizes of the first stream, the totals, and in "streams" each stream's own.
 
     A container's frames are not decoded.
     """
-    engine = Engine(Report(), False, **options)
-    engine.output.target = FAR
+    decoding = Decoding(options)
+    decoding.output.target = FAR
     streams: list[dict[str, Any]] = []
     start = frames = symbols = 0
-    for event in events(file, engine, advance):
+    for event in events(file, decoding, advance):
         if isinstance(event, Scheme):
-            scheme, start, frames, symbols = event, engine.output.position, 0, 0
+            scheme, start, frames, symbols = event, decoding.output.position, 0, 0
         elif isinstance(event, Frame):
             frames, symbols = frames + 1, symbols + event.height * scheme.chain.n
         elif isinstance(event, End):
-            shared = frames if engine.source.format == "container" else 1
-            sizes = (frames, engine.output.position - start, symbols + shared * scheme.chain.k)
+            shared = frames if decoding.reader.format == "container" else 1
+            sizes = (frames, decoding.output.position - start, symbols + shared * scheme.chain.k)
             streams.append(_describe(scheme, *sizes))
     total = {key: sum(s[key] for s in streams) for key in ("frames", "data_bytes", "symbols")}
     room = sum(s["symbols"] * s["entropy"] for s in streams)
     return {
-        "format": engine.source.format,
+        "format": decoding.reader.format,
         **streams[0],
         **total,
-        "file_bytes": engine.window.end,
+        "file_bytes": decoding.window.end,
         "rate": 8 * total["data_bytes"] / max(total["symbols"], 1),
         "share_of_entropy": 8 * total["data_bytes"] / (room or 1),
         "streams": streams,

@@ -18,7 +18,6 @@ from streamcodec.formats import symbols
 from streamcodec.kernels.tables import Bytes
 from streamcodec.protect import options
 from streamcodec.protect.block import Block, Place
-from streamcodec.protect.scheme import Scheme
 from streamcodec.study.channels import Channel, PatternErrors
 
 NAMES = ("buzaglo-siegel", "fixed-order", "corrected", "constrained", "unconstrained")

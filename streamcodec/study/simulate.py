@@ -96,7 +96,9 @@ def simulate(
         schemes = stream_schemes(chain, m, z, correct)
     else:
         if (m, z, correct) != (None, None, None):
-            raise UsageError("pattern errors run on blocks: give length and rate, not m, z or correct")
+            raise UsageError(
+                "pattern errors run on blocks: give length and rate, not m, z or correct"
+            )
         schemes = block_schemes(chain, length, rate)
     burst, shortest = max(c.burst or 0 for c in channels), min(s.length for s in schemes)
     if burst > shortest:

@@ -9,10 +9,10 @@ from typing import Any
 
 from streamcodec.chain import Chain, graph
 from streamcodec.errors import DataError, whole_number
-from streamcodec.stream.arguments import EncodeOptions
-from streamcodec.stream.transfer import File
-from streamcodec.study.symbol_files import Letters
+from streamcodec.stream.files.any_file import File
+from streamcodec.stream.options import Options
 from streamcodec.study.counting import Tally, check_patterns
+from streamcodec.study.symbol_files import Letters
 
 DEFAULT_WINDOW = 1000
 MAX_WINDOW = 1 << 20
@@ -20,7 +20,7 @@ MAX_WINDOW = 1 << 20
 
 def stats(
     file: File,
-    options: EncodeOptions,
+    options: Options,
     order: int | None = None,
     window: int = DEFAULT_WINDOW,
     advance: Callable[[int], object] = int,

@@ -11,9 +11,9 @@ from streamcodec.formats.items import Damage, End, Frame, Junk, Start
 from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.scanner import Scanner, StrayError
 from streamcodec.formats.window import Window
-from streamcodec.stream.arguments import EncodeOptions, checked_format
-from streamcodec.stream.feed import Feed
-from streamcodec.stream.transfer import File
+from streamcodec.stream.files.any_file import File
+from streamcodec.stream.files.read_input import InputFile
+from streamcodec.stream.options import Options
 
 # No alphabet has these two: an unknown symbol, as symbols.spell writes it, and a sequence's start.
 UNKNOWN, START = b";", b"\n"
@@ -24,17 +24,15 @@ _Piece = tuple[Chain | None, bytes]  # letters, and the chain that they should f
 class Letters:
     """The letters in a file of any format."""
 
-    def __init__(
-        self, file: File, options: EncodeOptions, advance: Callable[[int], object]
-    ) -> None:
-        self._feed, self._window, self._advance = Feed(file), Window(), advance
-        self._spec, self._n = options.get("chain"), options.get("n")
-        self.format = checked_format(options.get("format"))
+    def __init__(self, file: File, options: Options, advance: Callable[[int], object]) -> None:
+        self._input, self._window, self._advance = InputFile(file), Window(), advance
+        self._spec, self._n = options.chain, options.n
+        self.format = options.format
         self.damaged = False  # a container's framing or checksums say so
 
     def pieces(self) -> Iterator[_Piece]:
         try:
-            yield from self._feed.serve(self._window, self._unpacked(), self._advance)
+            yield from self._input.serve(self._window, self._unpacked(), self._advance)
         except DataError as error:
             raise DataError(foreign.describe(self._window.head) or str(error)) from None
 

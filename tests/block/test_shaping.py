@@ -110,5 +110,5 @@ def test_a_length_that_cannot_be_had_names_the_nearest():
     with pytest.raises(UsageError, match="nearest length that does is") as caught:
         BlockCode("rll-2-7", 2)
     assert BlockCode("rll-2-7", int(str(caught.value).split()[-1])).bits
-    with pytest.raises(UsageError, match="4,?194,?304"):
+    with pytest.raises(UsageError, match=r"4,?194,?304"):
         BlockCode("no-11", 2**22 + 1)

@@ -8,6 +8,7 @@ import lzma
 import pytest
 
 from streamcodec import DataError, TruncatedError, decode, encode
+from streamcodec.stream.options import Options
 from streamcodec.study.stats import stats
 from tests.stream.feeding import decode_every_way, noise
 
@@ -35,7 +36,7 @@ SAVED = {
 @pytest.mark.parametrize("name", SAVED)
 def test_it_decodes_and_is_counted(name):
     assert decode_every_way(SAVED[name]) == DATA
-    assert stats(io.BytesIO(SAVED[name]), {})["parts"][0]["symbols"] == len(LETTERS)
+    assert stats(io.BytesIO(SAVED[name]), Options())["parts"][0]["symbols"] == len(LETTERS)
 
 
 def test_a_cut_title_is_explained():
@@ -72,4 +73,4 @@ def test_other_formats_are_named(blob, name):
     with pytest.raises(DataError, match=name):
         decode_every_way(blob)
     with pytest.raises(DataError, match=name):
-        stats(io.BytesIO(blob), {})
+        stats(io.BytesIO(blob), Options())

@@ -6,6 +6,7 @@ import pytest
 from fuzz import soft_kernels
 from streamcodec import kernels
 from streamcodec.protect.bch import build_bch
+from streamcodec.protect.rows import Rows
 from tests.kernels.harness import COMPILED, grid_named, random_words, room_for
 
 ROWS = 3
@@ -23,7 +24,15 @@ def fitting(kernel):
     bits = {"message": zeros(room_for(ROWS * grid.matcher.row_bits)), "bit": 0}
     syndromes = {"message": zeros(room_for(ROWS * grid.bits * bch.bits)), "bit": 0}
     rows = {"lattice": grid.lattice, "array": array, "words": words}
+    payload = Rows(grid_named("no-11"), 2).payload
+    frame = {"payload": payload, "message": zeros(room_for(24 + ROWS * payload.matcher.row_bits))}
+    frame_rows = {**frame, "block": slice(9, 17), "words": grid_named("no-11").words(ROWS)}
+    frame_rows["array"] = grid_named("no-11").blank(1 + ROWS)
     return {
+        "write_root": {**frame, "message": zeros(room_for(24)), "array": frame_rows["array"][:2]},
+        "write_rows": frame_rows,
+        "read_rows": {**frame_rows, "packed": zeros((2 + ROWS) * payload.lattice.n // 8)},
+        "reserve": {"room": zeros(9)},
         "unrank": {"matcher": grid.matcher, "words": words, **bits},
         "rank": {"matcher": grid.matcher, "words": words, **bits},
         "place": rows,
@@ -84,6 +93,10 @@ def with_field(field, value):
     return lambda table: table._replace(**{field: value})
 
 
+def within(field, fault):
+    return lambda table: table._replace(**{field: fault(getattr(table, field))})
+
+
 def with_column(field, column, value):
     def change(table):
         changed = getattr(table, field).copy()
@@ -113,7 +126,25 @@ BCH = [
     *(with_field("bits", value) for value in (0, 65, *HUGE)),
 ]
 ARRAY = {"lattice": LATTICE, "array": [short, narrow, strided]}
+PAYLOAD = [
+    *map(short_field, ("top", "sorted", "pairs")),
+    with_column("pairs", 1, 4096),
+    *(within("bch", fault) for fault in BCH),
+    *(within("lattice", fault) for fault in LATTICE[:2]),
+    within("matcher", short_field("states")),
+]
+FRAME = {
+    "payload": PAYLOAD,
+    "message": [short, read_only],
+    "block": [slice(9, 16), slice(-1, 17), slice(9, 2**31), slice(0, -(2**63))],
+    "words": [ragged, read_only],
+    "array": [short, narrow, read_only],
+}
 FAULTS = {
+    "write_root": {"payload": PAYLOAD, "message": [short], "array": [short, narrow, read_only]},
+    "write_rows": FRAME,
+    "read_rows": {**FRAME, "packed": [short]},
+    "reserve": {"room": [read_only]},
     "unrank": {**MESSAGE, "matcher": MATCHER, "words": [ragged, read_only]},
     "rank": {**MESSAGE, "matcher": MATCHER, "words": [ragged], "message": [short, read_only]},
     "place": {**ARRAY, "words": [ragged], "array": [short, narrow, read_only]},

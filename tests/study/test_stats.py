@@ -14,8 +14,9 @@ from hypothesis import strategies as st
 
 import streamcodec
 from streamcodec import Chain, DataError, UsageError
-from streamcodec.study import stats as module
+from streamcodec.stream.options import Options
 from streamcodec.study import counting
+from streamcodec.study import stats as module
 from tests import checker
 
 DATA = random.Random(0).randbytes(700)
@@ -31,7 +32,7 @@ class Trickle(io.BytesIO):
 
 def parts(raw, order=None, window=50, file=io.BytesIO, **options):
     raw = raw.encode() if isinstance(raw, str) else raw
-    return module.stats(file(raw), options, order, window)["parts"]
+    return module.stats(file(raw), Options(**options), order, window)["parts"]
 
 
 def counts(part):
@@ -146,7 +147,9 @@ def test_concatenated_streams_are_one_part_while_the_chain_stays(form):
 def test_a_cut_container_counts_only_what_is_there():
     whole = streamcodec.encode(DATA[:200], **NO_11)
     word = streamcodec.encode(DATA[:200], format="text", **NO_11).decode()
-    found = module.stats(io.BytesIO(whole[: whole.index(int(word[:64], 2).to_bytes(8)) + 400]), {})
+    found = module.stats(
+        io.BytesIO(whole[: whole.index(int(word[:64], 2).to_bytes(8)) + 400]), Options()
+    )
     assert found["damaged"]
     assert counts(found["parts"][0]) == checker.pattern_counts(word[:3200], "01", 2)
 

@@ -1,5 +1,6 @@
 /* Every loop, gathered into the table that the including file names LOOPS. */
 #include "bits.h"
+#include "quads.h"
 #include "syndrome.h"
 
 #include "approximate.h"
@@ -8,12 +9,13 @@
 #include "lattice.h"
 #include "ldpc.h"
 #include "matcher.h"
-#include "quads.h"
 #include "reroute.h"
 #include "tracks.h"
 #include "transpose.h"
 #include "urns.h"
 #include "walk.h"
+
+#include "frame.h"
 
 #define LOOP(name) .name = name,
 

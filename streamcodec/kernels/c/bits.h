@@ -42,6 +42,11 @@ static inline uint64_t get_bits(const uint8_t *from, size_t bit, uint64_t count)
     return low_bits(load64(from + bit / 8) >> bit % 8, count);
 }
 
+/* 64 bits from any bit of a slot on. It reads the word after, too. */
+static inline uint64_t bits_from(const uint64_t *slot, uint64_t bit) {
+    return slot[bit / 64] >> bit % 64 | slot[bit / 64 + 1] << 1 << ~bit % 64;
+}
+
 static inline void put_bits(uint8_t *to, size_t bit, uint64_t count, uint64_t value) {
     uint64_t kept = load64(to + bit / 8) & ~(low_bits(UINT64_MAX, count) << bit % 8);
     store64(to + bit / 8, kept | value << bit % 8);

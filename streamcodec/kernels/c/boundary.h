@@ -59,16 +59,45 @@ static int op_fits(const Op *op, int leaf, size_t units, size_t arena) {
            slot_fits(op->ones, op->size, arena);
 }
 
-/* `shape` is depth, n, stride and units. The array must hold the replayed rows and `rows` more. */
-static int as_lattice(const Py_buffer *ops, const Py_buffer *planes, const Py_ssize_t *shape,
-                      const Py_buffer *arena, const Py_buffer *array, size_t rows,
-                      Lattice *lattice) {
-    const size_t op_count = items(ops, sizeof(Op), 4), room = items(arena, 8, 8);
-    for (int i = 0; i < 4; i++)
+/* A fan may write as many bits before a slot as a row has, and read as many after it. */
+static int quad_slot_fits(uint64_t slot, uint64_t size, const Quads *quads) {
+    const size_t row = (quads->n + 63) / 64 + 2;
+    return size <= quads->n && slot >= row && slot + size / 64 + row <= quads->half;
+}
+
+/* `v` is fans, contexts and an arena, and `shape` is sorts and half. */
+static int as_quads(const Py_buffer *v, const Py_ssize_t *shape, Lattice *lattice) {
+    const size_t fan_count = items(v, sizeof(Fan), 4), sorts = (size_t)shape[0];
+    const size_t context_count = items(v + 1, sizeof(Context), 4);
+    Quads *quads = &lattice->quads;
+    if (!fan_count) return 1;
+    *quads = (Quads){v[0].buf,        v[1].buf,         sorts,              fan_count - sorts,
+                     context_count,   (size_t)shape[1], lattice->depth / 2, lattice->n,
+                     lattice->stride, lattice->units,   v[2].buf};
+    int fits = lattice->plane_count == 2 && 0 < sorts && sorts <= fan_count;
+    for (const Fan *fan = quads->fans; fan < quads->fans + fan_count; fan++) {
+        fits &= quad_slot_fits(fan->source, fan->size, quads);
+        fits &= quad_slot_fits(fan->key, fan->size, quads);
+        for (int s = 0; s < 4; s++) fits &= quad_slot_fits(fan->to[s], fan->counts[s], quads);
+    }
+    for (const Context *c = quads->contexts; c < quads->contexts + context_count; c++) {
+        fits &= quad_slot_fits(c->slot, c->size, quads);
+        for (int i = 0; i < 3; i++) fits &= c->units[i] <= quads->units;
+    }
+    const uint64_t word_room = quads->units / 4 + (quads->n + 63) / 64 + 3;
+    return fits && 2 * (uint64_t)quads->half + word_room <= items(v + 2, 8, 8);
+}
+
+/* `v` is ops, planes and an arena, and `shape` is depth, n, stride and units. After each comes what
+ * as_quads takes. The array must hold the replayed rows and `rows` more. */
+static int as_lattice(const Py_buffer *v, const Py_ssize_t *shape, const Py_buffer *array,
+                      size_t rows, Lattice *lattice) {
+    const size_t op_count = items(v, sizeof(Op), 4), room = items(v + 2, 8, 8);
+    for (int i = 0; i < 6; i++)
         if (!small(shape[i])) return 0;
-    *lattice = (Lattice){ops->buf,         planes->buf,      items(planes, sizeof(Plane), 4),
+    *lattice = (Lattice){v[0].buf,         v[1].buf,         items(v + 1, sizeof(Plane), 4),
                          (size_t)shape[0], (size_t)shape[1], (size_t)shape[2],
-                         (size_t)shape[3], arena->buf};
+                         (size_t)shape[3], v[2].buf,         {0}};
     if (!planes_fit(lattice->planes, lattice->plane_count, lattice->units)) return 0;
     for (size_t p = 0; p < lattice->plane_count; p++) {
         const Plane *plane = lattice->planes + p;
@@ -83,39 +112,8 @@ static int as_lattice(const Py_buffer *ops, const Py_buffer *planes, const Py_ss
     return rows > 0 && slot_fits(0, lattice->n, room) &&
            (lattice->n + 63) / 64 <= lattice->stride &&
            lattice->depth + (uint64_t)rows * lattice->plane_count <=
-               items(array, 8 * lattice->stride, 8);
-}
-
-/* A fan may write as many bits before a slot as a row has, and read as many after it. */
-static int quad_slot_fits(uint64_t slot, uint64_t size, const Quads *quads) {
-    const size_t row = (quads->n + 63) / 64 + 2;
-    return size <= quads->n && slot >= row && slot + size / 64 + row <= quads->half;
-}
-
-/* `shape` is sorts, half, k, n, stride and units. */
-static int as_quads(const Py_buffer *fans, const Py_buffer *contexts, const Py_ssize_t *shape,
-                    const Py_buffer *arena, const Py_buffer *array, size_t rows, Quads *quads) {
-    const size_t fan_count = items(fans, sizeof(Fan), 4), sorts = (size_t)shape[0];
-    for (int i = 0; i < 6; i++)
-        if (!small(shape[i])) return 0;
-    const size_t context_count = items(contexts, sizeof(Context), 4);
-    *quads = (Quads){fans->buf,        contexts->buf,    sorts,            fan_count - sorts,
-                     context_count,    (size_t)shape[1], (size_t)shape[2], (size_t)shape[3],
-                     (size_t)shape[4], (size_t)shape[5], arena->buf};
-    int fits = rows > 0 && 0 < sorts && sorts <= fan_count;
-    for (const Fan *fan = quads->fans; fan < quads->fans + fan_count; fan++) {
-        fits &= quad_slot_fits(fan->source, fan->size, quads);
-        fits &= quad_slot_fits(fan->key, fan->size, quads);
-        for (int s = 0; s < 4; s++) fits &= quad_slot_fits(fan->to[s], fan->counts[s], quads);
-    }
-    for (const Context *c = quads->contexts; c < quads->contexts + quads->context_count; c++) {
-        fits &= quad_slot_fits(c->slot, c->size, quads);
-        for (int i = 0; i < 3; i++) fits &= c->units[i] <= quads->units;
-    }
-    const uint64_t row_words = (quads->n + 63) / 64;
-    return fits && row_words <= quads->stride &&
-           2 * (uint64_t)quads->half + quads->units / 4 + row_words + 3 <= items(arena, 8, 8) &&
-           2 * ((uint64_t)quads->k + rows) <= items(array, 8 * quads->stride, 8);
+               items(array, 8 * lattice->stride, 8) &&
+           as_quads(v + 3, shape + 4, lattice);
 }
 
 /* `tables` is the division table, exp and log. Words have at most `units` units. */
@@ -133,4 +131,42 @@ static int as_bch(const Py_buffer *tables, Py_ssize_t t, Py_ssize_t bits, size_t
 static size_t height_of(const Py_buffer *array, Py_ssize_t stride, Py_ssize_t n) {
     if (!small(stride) || !small(n) || n < 1 || (n + 511) / 512 * 8 > stride) return 0;
     return items(array, 8 * (size_t)stride, 8);
+}
+
+/* `v` is the division table, exp, log, the pairs and the sorted row. `shape` is t and bits. */
+static int as_root(const Py_buffer *v, const Py_ssize_t *shape, Payload *payload) {
+    const Lattice *lattice = &payload->lattice;
+    const size_t planes = lattice->plane_count, pairs = items(v + 3, 8, 4);
+    if (!as_bch(v, shape[0], shape[1], longest_plane(lattice->planes, planes), &payload->bch) ||
+        planes > MAX_PLANES || pairs != (planes + 1) * payload->bch.bits)
+        return 0;
+    payload->syndrome_bits = planes * payload->bch.bits;
+    payload->pairs = v[3].buf;
+    payload->sorted = v[4].buf;
+    for (size_t i = 0; i < 2 * pairs; i++)
+        if (payload->pairs[i] >= lattice->n) return 0;
+    return items(v + 4, 8 * lattice->stride, 8) == planes &&
+           payload->syndrome_bits <= payload->matcher.row_bits;
+}
+
+/* `v` is what as_lattice, as_matcher and as_root take, and the top rows. `shape` is what as_lattice
+ * and as_root take, with t = 0 for no root. The array must hold `rows` rows besides the root. */
+static int as_payload(const Py_buffer *v, const Py_ssize_t *shape, const Py_buffer *array,
+                      size_t rows, Payload *payload) {
+    const int has_root = shape[6] != 0;
+    payload->syndrome_bits = 0;
+    payload->top = v[13].buf;
+    return as_lattice(v, shape, array, rows + has_root, &payload->lattice) &&
+           as_matcher(v + 6, v + 7, shape[3], &payload->matcher) &&
+           (!has_root || as_root(v + 8, shape + 6, payload)) &&
+           items(v + 13, 8 * payload->lattice.stride, 8) == payload->lattice.depth;
+}
+
+/* A message for `rows` rows. Its block is from `start` to `stop`, and has at least its checksum. */
+static int as_message(const Py_buffer *view, Py_ssize_t start, Py_ssize_t stop,
+                      const Payload *payload, size_t rows, Message *message) {
+    if (!small(start) || stop > view->len || stop < 8 || start > stop - 8) return 0;
+    *message = (Message){view->buf, (uint8_t *)view->buf + start, (size_t)(stop - start)};
+    return rows > 0 &&
+           holds(view, (Py_ssize_t)payload->syndrome_bits, rows, payload->matcher.row_bits);
 }

@@ -5,6 +5,17 @@ static void fill(uint8_t *room, size_t room_size, const uint8_t *data, size_t si
     if (size < room_size) memset(room + size, 0, room_size - size);
 }
 
+/* A page fault costs more than filling the page, so this asks for huge ones, as NumPy does. */
+static void reserve(uint8_t *room, size_t size) {
+#ifdef MADV_HUGEPAGE
+    const size_t page = (size_t)2 << 20, skipped = -(uintptr_t)room % page;
+    if (size >= skipped + page)
+        madvise(room + skipped, (size - skipped) / page * page, MADV_HUGEPAGE);
+#else
+    (void)room, (void)size;
+#endif
+}
+
 static void whiten(uint8_t *data, size_t size, uint64_t seed) {
     for (size_t i = 0; i < size / 8; i++)
         store64(data + 8 * i, load64(data + 8 * i) ^ splitmix(seed, i + 1));

@@ -6,6 +6,8 @@
  * carries then prepare the keys for the next row. A call first replays the `depth` rows above its
  * own to set up those keys, so nothing is kept between calls.
  *
+ * Where a chain has a faster program for quads.h, that takes the rows while they are valid.
+ *
  * A ZEROS or ONES op keeps that side only. The other is all zeros in a valid row, or is not read.
  *
  * In a slot, the bits after the last one are zero to the end of their word. Both outputs of a split
@@ -28,10 +30,6 @@ static inline void append(Writer *writer, uint64_t value, uint64_t count) {
 }
 
 static inline void finish(Writer *writer) { writer->slot[writer->word] = writer->pending; }
-
-static inline uint64_t bits_from(const uint64_t *slot, uint64_t bit) {
-    return slot[bit / 64] >> bit % 64 | slot[bit / 64 + 1] << 1 << ~bit % 64;
-}
 
 /* Returns whether the key has the weight that a valid array gives it. */
 static inline int split_in_two(uint64_t *arena, const Op *op) {
@@ -151,10 +149,12 @@ static uint64_t *replay(const Lattice *lattice, uint64_t *array) {
 }
 
 static void place(const Lattice *lattice, const uint16_t *words, size_t rows, uint64_t *array) {
-    array = replay(lattice, array);
-    for (size_t row = 0; row < rows; row++, words += lattice->units)
+    const size_t done = lattice->quads.sorts ? place_quads(&lattice->quads, words, rows, array) : 0;
+    if (done == rows) return;
+    array = replay(lattice, array + done * lattice->plane_count * lattice->stride);
+    for (size_t row = done; row < rows; row++)
         for (size_t p = 0; p < lattice->plane_count; p++, array += lattice->stride) {
-            place_row(lattice, lattice->planes + p, words, array);
+            place_row(lattice, lattice->planes + p, words + row * lattice->units, array);
             carry(lattice, lattice->planes + p);
         }
 }
@@ -175,9 +175,12 @@ static int mend_row(const Lattice *lattice, const Plane *plane, uint64_t *row, u
 static size_t gather(const Lattice *lattice, uint64_t *array, uint16_t *words, size_t rows,
                      const Bch *bch, const uint8_t *stored, size_t bit) {
     const size_t planes = lattice->plane_count;
-    const Divider divider = divider_for(bch, lattice->planes, planes, rows);
     size_t done = 0, p = 0;
-    for (array = replay(lattice, array); done < rows; array += lattice->stride) {
+    if (lattice->quads.sorts && !bch) done = gather_quads(&lattice->quads, array, words, rows);
+    if (done == rows) return done;
+    const Divider divider = divider_for(bch, lattice->planes, planes, rows);
+    array = replay(lattice, array + done * planes * lattice->stride);
+    for (; done < rows; array += lattice->stride) {
         const Plane *plane = lattice->planes + p;
         if (!mend_row(lattice, plane, array, words + done * lattice->units, &divider, stored, bit))
             break;

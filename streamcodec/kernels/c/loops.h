@@ -13,6 +13,9 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "the kernels are little-endian; their Python twins will be used"
@@ -27,6 +30,7 @@
 #define BATCH 128     /* rows matched side by side: hides latency, and keeps a level in cache */
 #define PATTERNS 65536
 #define MAX_SYMBOLS 16
+#define MAX_PLANES 4  /* bits in a symbol */
 #define MAX_URN 16384 /* symbols in one urn */
 #define BAND 12       /* positions of its read that a track keeps */
 #define CENTRE 5      /* the likeliest of them is kept here */
@@ -66,13 +70,6 @@ typedef struct {
     uint32_t first, leaves, carries, end, unit, units;
 } Plane;
 
-typedef struct {
-    const Op *ops;
-    const Plane *planes;
-    size_t plane_count, depth, n, stride, units;
-    uint64_t *arena;
-} Lattice;
-
 /* Sorts a slot four ways by another. Its context has `depth` symbols. */
 typedef struct {
     uint32_t depth, source, key, size, to[4], counts[4];
@@ -91,10 +88,34 @@ typedef struct {
 } Quads;
 
 typedef struct {
+    const Op *ops;
+    const Plane *planes;
+    size_t plane_count, depth, n, stride, units;
+    uint64_t *arena;
+    Quads quads; /* with no sorts if there is no such program */
+} Lattice;
+
+typedef struct {
     const uint64_t *table; /* [8][256][limbs] */
     const uint32_t *exp, *log;
     size_t t, bits, limbs, order;
 } Bch;
+
+/* Without a BCH code, `syndrome_bits` is 0 and there is no root. */
+typedef struct {
+    Matcher matcher;
+    Lattice lattice;
+    Bch bch;
+    size_t syndrome_bits;
+    const uint32_t *pairs;
+    const uint64_t *sorted, *top;
+} Payload;
+
+/* The bits that a frame's rows carry, and the part of them that is a block. */
+typedef struct {
+    uint8_t *bytes, *block;
+    size_t block_size;
+} Message;
 
 typedef struct {
     const uint32_t *counts; /* [count][q] */
@@ -153,8 +174,10 @@ typedef struct {
     void (*place)(const Lattice *, const uint16_t *words, size_t rows, uint64_t *array);
     size_t (*gather)(const Lattice *, uint64_t *array, uint16_t *words, size_t rows, const Bch *,
                      const uint8_t *syndromes, size_t bit);
-    size_t (*place_quads)(const Quads *, const uint16_t *words, size_t rows, uint64_t *array);
-    size_t (*gather_quads)(const Quads *, const uint64_t *array, uint16_t *words, size_t rows);
+    void (*write_root)(const Payload *, const uint8_t *message, uint64_t *array);
+    void (*write_rows)(const Payload *, const Message *, uint16_t *words, size_t, uint64_t *array);
+    int (*read_rows)(const Payload *, const uint8_t *packed, size_t packed_size, uint64_t *array,
+                     size_t height, uint16_t *words, size_t rows, const Message *);
     void (*syndromes)(const Bch *, const Plane *, size_t plane_count, const uint16_t *words,
                       size_t rows, size_t units, uint8_t *message, size_t bit);
     int (*correct)(const Bch *, uint16_t *word, size_t units, const uint8_t *syndrome, size_t bit);
@@ -164,6 +187,7 @@ typedef struct {
     int (*reroute)(uint16_t *paths, size_t n, size_t length, const uint16_t *wanted, uint64_t seed,
                    size_t patience);
     void (*fill)(uint8_t *room, size_t room_size, const uint8_t *data, size_t size);
+    void (*reserve)(uint8_t *room, size_t size);
     void (*whiten)(uint8_t *data, size_t size, uint64_t seed);
     void (*add_product)(uint8_t *sum, const uint8_t *data, size_t size, const uint8_t *products);
     void (*count)(const uint8_t *packed, size_t symbols, unsigned bits, unsigned length,
@@ -196,7 +220,7 @@ typedef struct {
     X(unrank) X(rank) X(place) X(gather) X(syndromes) X(correct) X(stitch) X(unstitch) X(reroute) \
     X(fill) X(whiten) X(add_product) X(count) X(draw) X(undraw) X(propagate) X(eliminate)         \
     X(advance) X(share_out) X(vote) X(locate) X(nearby) X(walk) X(unwalk)                         \
-    X(place_quads) X(gather_quads)
+    X(write_root) X(write_rows) X(read_rows) X(reserve)
 
 extern const Loops portable_loops, avx2_loops;
 

@@ -8,7 +8,6 @@
 #include "loops.h"
 
 #include "boundary.h"
-#include "gil.h"
 
 uint16_t pattern_rank[PATTERNS], pattern_by_rank[PATTERNS];
 uint32_t first_of_weight[18];
@@ -17,175 +16,34 @@ uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 
 static const Loops *choices[2] = {&portable_loops, &portable_loops};
 
+#define BUFFERS 18 /* the most that one function takes */
+#define BRIEF 16384 /* bytes that a loop gets through sooner than a thread gets the GIL back */
+
+/* Parses the arguments. Buffers go into `v`. */
 #define PARSE(format, ...)                                                    \
     int fast;                                                                 \
     long long result = 0;                                                     \
-    Py_buffer v[10] = {{0}};                                                  \
+    Py_buffer v[BUFFERS] = {{0}};                                             \
     (void)module;                                                             \
     if (!PyArg_ParseTuple(args, "p" format, &fast, __VA_ARGS__)) return NULL; \
     const Loops *loops = choices[fast]
 
-#define RUN_IF(condition, call)                \
-    const int fits = (condition);              \
-    if (fits) {                                \
-        PyThreadState *thread = release_gil(); \
-        call;                                  \
-        take_gil(thread);                      \
-    }                                          \
-    for (int i = 0; i < 10; i++)               \
-        if (v[i].obj) PyBuffer_Release(v + i); \
+/* Makes the call if the sizes fit, and without the GIL unless it works on only a few bytes. */
+#define RUN_ON_IF(bytes, condition, call)                                     \
+    const int fits = (condition);                                             \
+    if (fits) {                                                               \
+        PyThreadState *thread = (bytes) < BRIEF ? NULL : PyEval_SaveThread(); \
+        call;                                                                 \
+        if (thread) PyEval_RestoreThread(thread);                             \
+    }                                                                         \
+    for (int i = 0; i < BUFFERS; i++)                                         \
+        if (v[i].obj) PyBuffer_Release(v + i);                                \
     if (!fits) return PyErr_Format(PyExc_ValueError, "%s: the sizes do not fit", __func__)
 
-static PyObject *unrank(PyObject *module, PyObject *args) {
-    Py_ssize_t units, bit;
-    Matcher matcher;
-    PARSE("y*y*ny*nw*", v, v + 1, &units, v + 2, &bit, v + 3);
-    const size_t rows = items(v + 3, 2 * (size_t)units, 2);
-    RUN_IF(rows && as_matcher(v, v + 1, units, &matcher) &&
-               holds(v + 2, bit, rows, matcher.row_bits),
-           loops->unrank(&matcher, v[2].buf, (size_t)bit, v[3].buf, rows));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *rank(PyObject *module, PyObject *args) {
-    Py_ssize_t units, bit;
-    Matcher matcher;
-    PARSE("y*y*ny*w*n", v, v + 1, &units, v + 2, v + 3, &bit);
-    const size_t rows = items(v + 2, 2 * (size_t)units, 2);
-    RUN_IF(rows && as_matcher(v, v + 1, units, &matcher) &&
-               holds(v + 3, bit, rows, matcher.row_bits),
-           result = loops->rank(&matcher, v[2].buf, rows, v[3].buf, (size_t)bit));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *place(PyObject *module, PyObject *args) {
-    Py_ssize_t shape[4];
-    Lattice lattice;
-    PARSE("y*y*nnnnw*w*y*", v, v + 1, shape, shape + 1, shape + 2, shape + 3, v + 2, v + 3, v + 4);
-    const size_t rows = items(v + 4, 2 * (size_t)shape[3], 2);
-    RUN_IF(as_lattice(v, v + 1, shape, v + 2, v + 3, rows, &lattice),
-           loops->place(&lattice, v[4].buf, rows, v[3].buf));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *gather(PyObject *module, PyObject *args) {
-    Py_ssize_t shape[4], t = 0, bits = 0, bit = 0;
-    Lattice lattice;
-    Bch bch;
-    PARSE("y*y*nnnnw*w*w*|y*y*y*nny*n", v, v + 1, shape, shape + 1, shape + 2, shape + 3, v + 2,
-          v + 3, v + 4, v + 5, v + 6, v + 7, &t, &bits, v + 8, &bit);
-    const size_t rows = items(v + 4, 2 * (size_t)shape[3], 2);
-    RUN_IF(as_lattice(v, v + 1, shape, v + 2, v + 3, rows, &lattice) &&
-               (!t || (as_bch(v + 5, t, bits, longest_plane(v[1].buf, lattice.plane_count), &bch) &&
-                       holds(v + 8, bit, rows * lattice.plane_count, bch.bits))),
-           result = (long long)loops->gather(&lattice, v[3].buf, v[4].buf, rows, t ? &bch : NULL,
-                                             v[8].buf, (size_t)bit));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *place_quads(PyObject *module, PyObject *args) {
-    Py_ssize_t s[6];
-    Quads quads;
-    PARSE("y*y*nnnnnnw*w*y*", v, v + 1, s, s + 1, s + 2, s + 3, s + 4, s + 5, v + 2, v + 3, v + 4);
-    const size_t rows = items(v + 4, 2 * (size_t)s[5], 2);
-    RUN_IF(as_quads(v, v + 1, s, v + 2, v + 3, rows, &quads),
-           result = (long long)loops->place_quads(&quads, v[4].buf, rows, v[3].buf));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *gather_quads(PyObject *module, PyObject *args) {
-    Py_ssize_t s[6];
-    Quads quads;
-    PARSE("y*y*nnnnnnw*y*w*", v, v + 1, s, s + 1, s + 2, s + 3, s + 4, s + 5, v + 2, v + 3, v + 4);
-    const size_t rows = items(v + 4, 2 * (size_t)s[5], 2);
-    RUN_IF(as_quads(v, v + 1, s, v + 2, v + 3, rows, &quads),
-           result = (long long)loops->gather_quads(&quads, v[3].buf, v[4].buf, rows));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *syndromes(PyObject *module, PyObject *args) {
-    Py_ssize_t t, bits, units, bit;
-    Bch bch;
-    PARSE("y*y*y*nny*ny*w*n", v, v + 1, v + 2, &t, &bits, v + 3, &units, v + 4, v + 5, &bit);
-    const size_t planes = items(v + 3, sizeof(Plane), 4), rows = items(v + 4, 2 * (size_t)units, 2);
-    RUN_IF(rows && small(units) && planes_fit(v[3].buf, planes, (size_t)units) &&
-               as_bch(v, t, bits, longest_plane(v[3].buf, planes), &bch) &&
-               holds(v + 5, bit, rows * planes, bch.bits),
-           loops->syndromes(&bch, v[3].buf, planes, v[4].buf, rows, (size_t)units, v[5].buf,
-                            (size_t)bit));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *correct(PyObject *module, PyObject *args) {
-    Py_ssize_t t, bits, bit;
-    Bch bch;
-    PARSE("y*y*y*nnw*y*n", v, v + 1, v + 2, &t, &bits, v + 3, v + 4, &bit);
-    const size_t units = items(v + 3, 2, 2);
-    RUN_IF(units && as_bch(v, t, bits, units, &bch) && holds(v + 4, bit, 1, bch.bits),
-           result = loops->correct(&bch, v[3].buf, units, v[4].buf, (size_t)bit));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *stitch(PyObject *module, PyObject *args) {
-    Py_ssize_t stride, n;
-    PARSE("y*nnw*", v, &stride, &n, v + 1);
-    const size_t height = height_of(v, stride, n);
-    RUN_IF(height && holds(v + 1, 0, (size_t)n, height),
-           result = loops->stitch(v[0].buf, height, (size_t)stride, (size_t)n, v[1].buf));
-    return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
-}
-
-static PyObject *unstitch(PyObject *module, PyObject *args) {
-    Py_ssize_t stride, n;
-    PARSE("y*w*nn", v, v + 1, &stride, &n);
-    const size_t height = height_of(v + 1, stride, n), size = (size_t)v[0].len;
-    RUN_IF(height && ((uint64_t)n * height + 7) / 8 <= size,
-           result = loops->unstitch(v[0].buf, size, height, (size_t)stride, (size_t)n, v[1].buf));
-    return result ? PyLong_FromLongLong(result) : PyErr_NoMemory();
-}
-
-static PyObject *reroute(PyObject *module, PyObject *args) {
-    Py_ssize_t patience;
-    unsigned long long seed;
-    PARSE("w*y*Kn", v, v + 1, &seed, &patience);
-    const size_t n = items(v + 1, 2, 2), length = items(v, 2 * n, 2);
-    RUN_IF(length >= 2 && small(patience),
-           result = loops->reroute(v[0].buf, n, length, v[1].buf, seed, (size_t)patience));
-    return result < 0 ? PyErr_NoMemory() : PyLong_FromLongLong(result);
-}
-
-static PyObject *whiten(PyObject *module, PyObject *args) {
-    unsigned long long seed;
-    PARSE("w*K", v, &seed);
-    RUN_IF(1, loops->whiten(v[0].buf, (size_t)v[0].len, seed));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *fill(PyObject *module, PyObject *args) {
-    PARSE("w*y*", v, v + 1);
-    RUN_IF(v[1].len <= v[0].len,
-           loops->fill(v[0].buf, (size_t)v[0].len, v[1].buf, (size_t)v[1].len));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *add_product(PyObject *module, PyObject *args) {
-    PARSE("w*y*y*", v, v + 1, v + 2);
-    RUN_IF(v[1].len <= v[0].len && v[2].len == 256,
-           loops->add_product(v[0].buf, v[1].buf, (size_t)v[1].len, v[2].buf));
-    return PyLong_FromLongLong(result);
-}
-
-static PyObject *count(PyObject *module, PyObject *args) {
-    Py_ssize_t symbols, bits, length;
-    PARSE("y*nnnw*", v, &symbols, &bits, &length, v + 1);
-    RUN_IF(small(symbols) && bits >= 1 && bits <= 8 && length >= 1 && length <= 24 / bits &&
-               ((uint64_t)symbols * (uint64_t)bits + 7) / 8 <= (uint64_t)v[0].len &&
-               items(v + 1, 8, 8) == (size_t)1 << bits * length,
-           loops->count(v[0].buf, (size_t)symbols, (unsigned)bits, (unsigned)length, v[1].buf));
-    return PyLong_FromLongLong(result);
-}
+#define RUN_IF(condition, call) RUN_ON_IF(BRIEF, condition, call)
 
 #include "calls_soft.h"
+#include "calls_stream.h"
 
 /* 16-bit patterns by weight and then by value, and the 8-bit extract and deposit. */
 static void fill_tables(void) {

@@ -104,18 +104,25 @@ static void syndrome_of(const Divider *divider, const uint16_t *word, size_t uni
         divide(bch, bch->limbs, word, units, result);
 }
 
+static void put_syndromes(const Divider *divider, const Plane *planes, size_t plane_count,
+                          const uint16_t *words, size_t rows, size_t units, uint8_t *message,
+                          size_t bit) {
+    const size_t bits = divider->bch->bits;
+    uint64_t syndrome[MAX_LIMBS];
+    for (size_t row = 0; row < rows; row++, words += units)
+        for (size_t p = 0; p < plane_count; p++, bit += bits) {
+            syndrome_of(divider, words + planes[p].unit, planes[p].units, syndrome);
+            for (size_t i = 0; i < bits; i += 32) {
+                size_t count = smaller(32, bits - i);
+                put_bits(message, bit + i, count, low_bits(syndrome[i / 64] >> i % 64, count));
+            }
+        }
+}
+
 static void syndromes(const Bch *bch, const Plane *planes, size_t plane_count,
                       const uint16_t *words, size_t rows, size_t units, uint8_t *message,
                       size_t bit) {
     const Divider divider = divider_for(bch, planes, plane_count, rows);
-    uint64_t syndrome[MAX_LIMBS];
-    for (size_t row = 0; row < rows; row++, words += units)
-        for (size_t p = 0; p < plane_count; p++, bit += bch->bits) {
-            syndrome_of(&divider, words + planes[p].unit, planes[p].units, syndrome);
-            for (size_t i = 0; i < bch->bits; i += 32) {
-                size_t count = smaller(32, bch->bits - i);
-                put_bits(message, bit + i, count, low_bits(syndrome[i / 64] >> i % 64, count));
-            }
-        }
+    put_syndromes(&divider, planes, plane_count, words, rows, units, message, bit);
     free(divider.powers);
 }

@@ -6,7 +6,8 @@ tables.py describes the arguments. Twins that work in floating point agree up to
 
 from streamcodec.kernels.twins.approximate import locate, nearby
 from streamcodec.kernels.twins.bch import correct, syndromes
-from streamcodec.kernels.twins.bytes import add_product, count, fill, whiten
+from streamcodec.kernels.twins.bytes import add_product, count, fill, reserve, whiten
+from streamcodec.kernels.twins.frame import read_rows, write_root, write_rows
 from streamcodec.kernels.twins.lattice import gather, mend, place
 from streamcodec.kernels.twins.ldpc import eliminate, propagate
 from streamcodec.kernels.twins.matcher import rank, unrank
@@ -31,7 +32,9 @@ __all__ = [
     "place",
     "propagate",
     "rank",
+    "read_rows",
     "reroute",
+    "reserve",
     "share_out",
     "stitch",
     "syndromes",
@@ -42,4 +45,6 @@ __all__ = [
     "vote",
     "walk",
     "whiten",
+    "write_root",
+    "write_rows",
 ]

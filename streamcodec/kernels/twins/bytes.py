@@ -13,9 +13,13 @@ def whiten(data: Bytes, seed: int) -> None:
 
 
 def fill(room: Buffer, data: Buffer) -> None:
-    """Write the data and then zeros. NumPy could, but not hand the GIL over as c/gil.h does."""
+    """Write the data and then zeros. Unlike a memoryview's copy, this lets other threads run."""
     target, source = np.frombuffer(room, np.uint8), np.frombuffer(data, np.uint8)
     target[: len(source)], target[len(source) :] = source, 0
+
+
+def reserve(room: Buffer) -> None:
+    """Tell the system that a buffer will be written from its start on. Its bytes stay the same."""
 
 
 def add_product(total: Bytes, data: Buffer, products: Bytes) -> None:

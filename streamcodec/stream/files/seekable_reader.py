@@ -4,33 +4,34 @@ import io
 from typing import Any
 
 from streamcodec.errors import UsageError
-from streamcodec.stream.arguments import DecodeOptions
-from streamcodec.stream.engine import Engine
-from streamcodec.stream.feed import Feed
-from streamcodec.stream.output import FAR
+from streamcodec.stream.decoding.decode_frames import Decoding
+from streamcodec.stream.decoding.give_bytes import FAR
+from streamcodec.stream.files.any_file import File
+from streamcodec.stream.files.read_input import InputFile
+from streamcodec.stream.options import Options
 from streamcodec.stream.report import Report
-from streamcodec.stream.transfer import File
+
+_NO_MORE = object()
 
 
-class RawReader(io.RawIOBase):
+class SeekableReader(io.RawIOBase):
     """A seek goes from tag to tag, from the start of the file if it must go back."""
 
-    def __init__(self, file: File, options: DecodeOptions) -> None:
-        self._feed, self.report = Feed(file), Report()
-        self._options: dict[str, Any] = {"salvage": False, **options}
+    def __init__(self, file: File, options: Options) -> None:
+        self._input, self._options, self.report = InputFile(file), options, Report()
         self._size: int | None = None
         self._restart()
 
     def _restart(self) -> None:
-        self._engine = self._feed.attach(Engine(self.report, **self._options))
-        self._piece = memoryview(b"")  # it ends where the engine's output stands
+        self._decoding = self._input.attach(Decoding(self._options, self.report))
+        self._piece = memoryview(b"")  # the latest bytes decoded, which end at `_end`
         self._end = self._position = 0
 
     def readable(self) -> bool:
         return True
 
     def seekable(self) -> bool:
-        return self._feed.seekable
+        return self._input.seekable
 
     def tell(self) -> int:
         return self._position
@@ -56,26 +57,26 @@ class RawReader(io.RawIOBase):
         elif whence != io.SEEK_SET:
             raise UsageError(f"whence must be 0, 1 or 2, not {whence!r}")
         offset = max(0, offset)
-        if self._engine.error or offset < self._end - len(self._piece):
+        if self._decoding.error or offset < self._end - len(self._piece):
             self._restart()
         self._position = offset
         if offset > self._end:
-            self._engine.output.target = offset
+            self._decoding.output.target = offset
             if not self._peek():
                 self._position = self._end
         return self._position
 
     def _peek(self) -> memoryview:
-        """The bytes from the position on that one frame holds. None are left at the end."""
-        engine = self._engine
+        """The rest of the frame that the position is in. Empty at the end of the file."""
+        decoding = self._decoding
         while self._position >= self._end:
-            event = next(engine, self)
+            event = next(decoding, _NO_MORE)
             if event is None:
-                self._feed.fill(engine.window)
+                self._input.fill(decoding.window)
             elif isinstance(event, memoryview):
-                self._piece, self._end = event, engine.output.position
-            elif event is self:
-                self._size = engine.output.position
+                self._piece, self._end = event, decoding.output.position
+            elif event is _NO_MORE:
+                self._size = decoding.output.position
                 if self._end != self._size:
                     self._piece, self._end = memoryview(b""), self._size
                 return memoryview(b"")

@@ -1,18 +1,18 @@
-"""Feeding a reader's window from a binary file."""
+"""Reading a binary file into a reader's window, as the reader asks for more."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
 from streamcodec.formats.window import Window
-from streamcodec.stream.engine import Engine, Event
-from streamcodec.stream.transfer import File, position_of, read_some
+from streamcodec.stream.decoding.decode_frames import Decoding, Event
+from streamcodec.stream.files.any_file import File, position_of, read_some
 
 _T = TypeVar("_T")
 _LEAST, _MOST = 1 << 16, 1 << 22
 
 
-class Feed:
-    """The window's position 0 is where the file stood at first."""
+class InputFile:
+    """A file that fills a window. The window's position 0 is where the file stood at first."""
 
     def __init__(self, file: File) -> None:
         self._file = file
@@ -40,18 +40,18 @@ class Feed:
             else:
                 yield item
 
-    def attach(self, engine: Engine) -> Engine:
-        """A file that can seek has all its input at hand."""
-        engine.reads_ahead = engine.can_jump = self.seekable
-        return engine
+    def attach(self, decoding: Decoding) -> Decoding:
+        """Let a decoding read ahead and jump if the file can seek, and so never has to wait."""
+        decoding.reads_ahead = decoding.can_jump = self.seekable
+        return decoding
 
 
 def events(
-    file: File, engine: Engine, advance: Callable[[int], object] = int, hop: bool = True
+    file: File, decoding: Decoding, advance: Callable[[int], object] = int, hop: bool = True
 ) -> Iterator[Event]:
-    """Run an engine over a whole file, and tell `advance` of the bytes passed."""
-    feed = Feed(file)
-    feed.attach(engine)
-    engine.reads_ahead |= engine.threads > 1
-    engine.can_jump &= hop
-    return feed.serve(engine.window, engine, advance)
+    """Decode a whole file, and tell `advance` of the bytes passed."""
+    source = InputFile(file)
+    source.attach(decoding)
+    decoding.reads_ahead |= decoding.threads > 1
+    decoding.can_jump &= hop
+    return source.serve(decoding.window, decoding, advance)

@@ -1,37 +1,24 @@
-"""The items in a file of any format, and the Scheme for each of its streams."""
+"""Step 1: tell a file's format, and have that format's reader cut it into items."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable
 
-from streamcodec.chain.spec import Spec
-from streamcodec.code.transition import ZChoice
 from streamcodec.errors import DataError, LimitError, UnsupportedError, UsageError
 from streamcodec.formats import bare, detect, foreign, gzipped, title
 from streamcodec.formats.items import Frame, Header, Junk, Label, Reading
 from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.window import Window
-from streamcodec.protect import options
 from streamcodec.protect.scheme import Scheme
-from streamcodec.stream.arguments import checked_format, header_of
+from streamcodec.stream.options import Options, header_of
 
 
-class Source:
-    """The code options are for a bare stream. A container has its own."""
+class ItemReader:
+    """Reads the items of any format from its `window`, which its owner feeds.
 
-    def __init__(
-        self,
-        *,
-        chain: Spec | None = None,
-        n: int | None = None,
-        m: int | None = None,
-        z: ZChoice | None = None,
-        correct: int | None = None,
-        parity: Sequence[int] | str | None = None,
-        format: str | None = None,
-    ) -> None:
-        self.window, self.format = Window(), checked_format(format)
-        given = {"chain": chain, "n": n, "m": m, "z": z, "correct": correct, "parity": parity}
-        self._given: dict[str, Any] = {key: v for key, v in given.items() if v is not None}
+    The code options are for a bare stream. A container has its own.
+    """
+
+    def __init__(self, options: Options) -> None:
+        self.window, self.format, self._options = Window(), options.format, options
         self._container: ContainerReader | None = None
         self._content = self.window  # or what it inflates to
 
@@ -63,7 +50,7 @@ class Source:
 
     def _read(self, may_hop: Callable[[Label], bool]) -> Reading[None]:
         if self.format is None:
-            is_text = yield from detect.is_text(self._content, expected=bool(self._given))
+            is_text = yield from detect.is_text(self._content, self._options.has_code_options)
             self.format = "text" if is_text else "container"
         if self.format == "container":
             self._container = ContainerReader(self._content, may_hop)
@@ -72,10 +59,11 @@ class Source:
             yield from bare.read(self._content, self.format, self._choose, _decodes)
 
     def _choose(self, named: Header | None) -> Header:
+        """The code options for a bare stream: those of its FASTA title, or else the user's."""
         if named is None:
-            return header_of(options.resolve(**self._given, encoding=False))
+            return header_of(self._options.scheme(encoding=False))
         self.format, scheme = "fasta", scheme_of(named)
-        if options.resolve(**named._asdict() | self._given, encoding=False).key != scheme.key:
+        if self._options.filled_from(named).scheme(encoding=False).key != scheme.key:
             raise DataError(
                 f"the options given differ from the title line ({title.describe(named):.200}): "
                 "leave them out, or if the title is wrong, cut it down to its >"
@@ -90,7 +78,7 @@ def _decodes(header: Header, frame: Frame) -> bool:
 def scheme_of(header: Header) -> Scheme:
     """The Scheme for options that come from a file, and so are no mistake of the caller's."""
     try:
-        scheme = options.resolve(**header._asdict(), encoding=False)
+        scheme = Options().filled_from(header).scheme(encoding=False)
     except UsageError as error:
         kind = UnsupportedError if isinstance(error, LimitError) else DataError
         raise kind(f"the stream's options cannot be used: {error}") from None

@@ -1,4 +1,4 @@
-"""The decoder's output: where it stands, and what becomes of a loss."""
+"""Step 4: give the user the bytes, and for lost ones an error, or with salvage zeros."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,10 @@ _ZEROS = memoryview(bytes(1 << 16))
 
 
 class Output:
-    """It runs on through concatenated streams. Bytes before `target` are not wanted."""
+    """The decoded bytes of all the streams in a file. `position` counts them.
+
+    A seek sets `target`, and the bytes before it are then dropped.
+    """
 
     def __init__(self, window: Window, report: Report, salvage: bool) -> None:
         self._window, self.report, self.salvage = window, report, salvage

@@ -7,7 +7,7 @@ from typing import Any
 
 from streamcodec.formats import detect
 from streamcodec.formats import tag as tags
-from streamcodec.stream.transfer import LACKING, is_plain
+from streamcodec.stream.files.any_file import LACKING, is_plain
 
 UNFINISHED = (
     "does not end with a finished container, so what is appended to it can be read only with "

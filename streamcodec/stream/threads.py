@@ -1,58 +1,55 @@
-"""Work on frames in several threads, with the results in order."""
+"""Running jobs in several threads, with their results in order."""
 
 import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Generic, TypeVar
 
-import numpy as np
-
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
 
 _T = TypeVar("_T")
-
-# glibc gives free memory back to the system above twice the largest block that it has freed. Free
-# one that is larger than a frame's buffers, or their pages are faulted in again for every frame.
-np.empty(1 << 23, np.uint8)
+_JOBS_PER_THREAD = 4  # that may wait, so that no thread runs dry while the caller reads or writes
 
 
 class Pipeline(Generic[_T]):
-    """The caller is one of the threads: it works while it waits for a result.
+    """A queue of jobs. The caller is one of the threads: it works while it waits for a result.
 
     It is the only one once Python is shutting down, and after a fork.
     """
 
     def __init__(self, threads: int) -> None:
+        # Each job, and its future if another thread may be running it.
         self._queue: deque[tuple[Callable[[], _T], Future[_T] | None]] = deque()
         self._pool: ThreadPoolExecutor | None = None  # its threads end when it is collected
         self._threads, self._process = threads, os.getpid()
 
-    def put(self, work: Callable[[], _T]) -> Iterator[_T]:
-        """Add work, and give the results that must be taken to make room for more."""
-        future = self._submit(work)
-        self._queue.append((work, future))
-        return self.drain(4 * self._threads if future else 0)
+    def put(self, job: Callable[[], _T]) -> Iterator[_T]:
+        """Add a job, and give the results that must be taken to make room for more."""
+        future = self._submit(job)
+        self._queue.append((job, future))
+        return self.drain(_JOBS_PER_THREAD * self._threads if future else 0)
 
     def drain(self, leave: int = 0) -> Iterator[_T]:
+        """Give the results of all but the last `leave` jobs."""
         while len(self._queue) > leave:
-            work, future = self._queue.popleft()
+            job, future = self._queue.popleft()
             if future is None or self._process != os.getpid() or future.cancel():
-                yield work()
+                yield job()
                 continue
-            while not future.done() and self._help():
+            while not future.done() and self._run_a_waiting_job():
                 pass
             yield future.result()
 
-    def _help(self) -> bool:
-        """Do the first work that no thread has started."""
-        for at, (work, future) in enumerate(self._queue):
+    def _run_a_waiting_job(self) -> bool:
+        """Run the first job that no thread has started, and keep its result in its place."""
+        for at, (job, future) in enumerate(self._queue):
             if future and future.cancel():
-                self._queue[at] = [work()].pop, None  # what is left to do is to give the result
+                self._queue[at] = _giving(job()), None
                 return True
         return False
 
-    def _submit(self, work: Callable[[], _T]) -> "Future[_T] | None":
+    def _submit(self, job: Callable[[], _T]) -> "Future[_T] | None":
         if self._threads == 1 or self._process != os.getpid():
             return None
         try:
@@ -60,6 +57,11 @@ class Pipeline(Generic[_T]):
                 from concurrent.futures import ThreadPoolExecutor  # slow to import
 
                 self._pool = ThreadPoolExecutor(self._threads - 1, "streamcodec")
-            return self._pool.submit(work)
+            return self._pool.submit(job)
         except (RuntimeError, ImportError):
             return None
+
+
+def _giving(result: _T) -> Callable[[], _T]:
+    """A job that only gives this result."""
+    return lambda: result

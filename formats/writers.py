@@ -1,0 +1,35 @@
+"""The formats that a stream can be written in, and what a writer of one must do."""
+
+from typing import Protocol
+
+from bitarray import bitarray
+
+from streamcodec.formats.bare import BareWriter
+from streamcodec.formats.items import Header, Label, Part
+from streamcodec.formats.writer import ContainerWriter
+
+SUFFIXES = {"container": ".wcc", "text": ".txt", "fasta": ".fasta", "bits": ".bits"}
+FORMATS = tuple(SUFFIXES)
+
+
+class Writer(Protocol):
+    @property
+    def is_text(self) -> bool:
+        """Whether it spends a byte on each symbol."""
+
+    @property
+    def holds_back(self) -> bool:
+        """Whether the end of the latest codeword waits for the start of the next."""
+
+    def may_be_short(self, is_last: bool) -> bool:
+        """Whether the next codeword may have fewer than m payload rows."""
+
+    def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
+        """The bytes for the next codeword."""
+
+    def end(self, digest: int) -> list[Part]:
+        """The bytes after the last."""
+
+
+def writer_for(form: str, header: Header) -> Writer:
+    return ContainerWriter(header) if form == "container" else BareWriter(header, form)

@@ -1,0 +1,120 @@
+"""Step 2, which drives the others: decode each frame into a block, in several threads."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from streamcodec.errors import DataError, Error, UsageError
+from streamcodec.formats.items import Damage, End, Frame, Item, Junk, Label, Start
+from streamcodec.protect.scheme import Received, Scheme
+from streamcodec.stream.decoding.give_bytes import Output
+from streamcodec.stream.decoding.order_blocks import BlockOrder
+from streamcodec.stream.decoding.read_items import ItemReader, scheme_of
+from streamcodec.stream.options import Options
+from streamcodec.stream.report import Report
+from streamcodec.stream.threads import Pipeline
+
+# A stream starts, a frame as it was stored, bytes of data, the stream ends, or None: the window
+# needs more input.
+Event = Scheme | Frame | memoryview | End | None
+_Decoded = tuple[Frame, Received | None]
+_MAX_UNREADABLE = 16  # a new header costs tables, so a file of nothing else could take very long
+
+
+class Decoding:
+    """The decoding of one file, as an iterator of events. After an error it stays failed."""
+
+    def __init__(self, options: Options, report: Report | None = None) -> None:
+        self.reader, self.report = ItemReader(options), report or Report()
+        self.window = self.reader.window
+        self.output = Output(self.window, self.report, options.salvage)
+        self.threads = options.thread_count
+        self.reads_ahead = False  # more input may be asked for while output is held back
+        self.can_jump = False  # the owner seeks to the window's end before it reads
+        self.error: Error | None = None
+        self._stream_start = self._group_bytes = 0  # of the data in the stream being read
+        self._pipeline: Pipeline[_Decoded] = Pipeline(self.threads)
+        self._events = self._all_streams()
+
+    def __iter__(self) -> "Decoding":
+        return self
+
+    def __next__(self) -> Event:
+        if self.error:
+            raise self.error
+        try:
+            return next(self._events)
+        except StopIteration:
+            raise
+        except BaseException as error:
+            stopped = UsageError("the decoder cannot be used any more: an earlier call did not end")
+            self.error = error if isinstance(error, Error) else stopped
+            raise
+
+    def _all_streams(self) -> Iterator[Event]:
+        items, header, unreadable = self.reader.items(self._may_hop), None, 0
+        for item in items:
+            if isinstance(item, Start):
+                if is_new := item.header != header:
+                    header, scheme = item.header, scheme_of(item.header)
+                yield scheme
+                order = BlockOrder(scheme, item, self.output)
+                yield from self._one_stream(scheme, order, items)
+                unreadable += is_new and not order.has_read
+                if unreadable > _MAX_UNREADABLE:
+                    raise DataError(f"{unreadable} containers have no frame that can be read")
+            elif isinstance(item, Junk):
+                yield from self.output.lose(None, 0, DataError(item.what))
+            elif item is None:
+                yield None
+            else:
+                self.report.damaged = True
+
+    def _one_stream(
+        self, scheme: Scheme, order: BlockOrder, items: Iterator[Item | None]
+    ) -> Iterator[Event]:
+        self._stream_start = self.output.position
+        self._group_bytes = scheme.parity[1] * scheme.capacity if scheme.parity else 0
+        while True:
+            try:
+                item = next(items)
+            except DataError:
+                yield from _put_in_order(self._pipeline.drain(), order)
+                raise
+            if isinstance(item, Damage):
+                self.report.damaged = True
+            elif isinstance(item, Frame) and not (item.label and self._is_unwanted(item.label)):
+                yield from _put_in_order(self._pipeline.put(partial(_decode, scheme, item)), order)
+            elif item is None and self.reads_ahead:
+                yield None
+            else:
+                yield from _put_in_order(self._pipeline.drain(), order)
+                if isinstance(item, Frame):
+                    yield item
+                    order.skip(item)
+                elif isinstance(item, End):
+                    yield from order.end(item)
+                    yield item
+                    return
+                else:
+                    yield None
+
+    def _is_unwanted(self, label: Label, margin: int = 0) -> bool:
+        """Whether a frame's data ends at least `margin` bytes before where a seek is going."""
+        return max(1, self._stream_start + label.total + margin) <= self.output.target
+
+    def _may_hop(self, label: Label) -> bool:
+        """Whether a frame need not even be read. Parity may need those in the target's group."""
+        margin = 0 if label.is_parity else self._group_bytes
+        return self.can_jump and self._is_unwanted(label, margin)
+
+
+def _decode(scheme: Scheme, frame: Frame) -> _Decoded:
+    assert frame.packed is not None
+    return frame, scheme.decode(frame.packed, frame.height)
+
+
+def _put_in_order(results: Iterator[_Decoded], order: BlockOrder) -> Iterator[Event]:
+    for frame, received in results:
+        if received or not frame.guessed:
+            yield frame
+        yield from order.add(frame, received)

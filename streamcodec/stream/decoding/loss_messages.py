@@ -1,0 +1,41 @@
+"""For step 3: the errors that tell the user what was lost."""
+
+from streamcodec.errors import DataError, TruncatedError
+from streamcodec.formats import title
+from streamcodec.formats.items import Start
+from streamcodec.protect.scheme import Scheme
+
+
+def lost_blocks(
+    scheme: Scheme, stream: Start, blocks: range, start: int, size: int | None, cut: str | None
+) -> DataError:
+    """These blocks held `size` bytes of the output from `start` on. None if that is not known."""
+    first, last = scheme.frame_index(blocks.start), scheme.frame_index(blocks.stop - 1)
+    frames = f"frames {first:,} to {last:,} are" if last > first else f"frame {first:,} is"
+    if size is None:
+        span = f"all from byte {start:,}"
+    elif size:
+        span = f"bytes {start:,} to {start + size - 1:,}"
+    else:
+        span = f"the check on the bytes before {start:,}"
+    cause = f"{frames} missing or damaged beyond repair: {span} of the data cannot be recovered"
+    if cut:
+        return TruncatedError(f"{cause} ({cut})")
+    if stream.is_bare and size is None:
+        cause += " (wrong symbols are corrected, but not inserted or deleted ones)"
+    return DataError(cause)
+
+
+def cut_short(cut: str, position: int) -> DataError:
+    return TruncatedError(f"{cut}: any data after the first {position:,} bytes is lost")
+
+
+def wrong_options(stream: Start, cut: str | None, has_frames: bool) -> DataError:
+    """Nothing in a bare stream could be read."""
+    words = title.describe(stream.header).split()
+    options = " ".join(word if len(word) < 60 else word[:40] + "..." for word in words)
+    advice = stream.hint or "Give the options that the stream was encoded with"
+    return (TruncatedError if cut and not has_frames else DataError)(
+        f"no codeword can be read with the options {options}. {advice}. "
+        f"If these are the ones, {cut or 'it is damaged beyond repair'}"
+    )

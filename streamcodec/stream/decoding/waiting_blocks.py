@@ -1,0 +1,106 @@
+"""For step 3: the blocks that wait for their turn, and rebuilding a lost one from parity."""
+
+from streamcodec.formats.items import Frame
+from streamcodec.protect import parity
+from streamcodec.protect.block import Block, split
+from streamcodec.protect.scheme import Scheme
+from streamcodec.stream.report import Report
+
+
+class WaitingBlocks:
+    """Holds what has come of the group of the block that is `due`, and blocks that came early.
+
+    A *group* is the G data blocks that P parity blocks protect. Without parity, G is 1.
+    """
+
+    def __init__(self, scheme: Scheme, origin: int | None, report: Report) -> None:
+        self._scheme, self._report = scheme, report
+        self._origin = origin  # the stream's name. A bare stream's is that of its first good block.
+        self._p, self._g = scheme.parity or (0, 1)
+        self.due = 0
+        self._data: dict[int, Block] = {}
+        self._parities: dict[tuple[int, int], Block] = {}  # by their group's first block, and place
+        self._skipped: dict[int, Frame] = {}  # passed by a seek, and decoded only for a rebuild
+
+    @property
+    def _group(self) -> range:
+        first = self.due - self.due % self._g
+        return range(first, first + self._g)
+
+    def keep(self, block: Block) -> bool:
+        """Store a block. False if it is foreign, repeated or late."""
+        if self._origin is None:
+            self._origin = block.origin
+        if block.origin != self._origin:
+            return False
+        if block.parity:
+            if block.parity > self._p or block.number % self._g or not 0 < block.group <= self._g:
+                return False
+            if block.number >= self._group.start:
+                self._parities[block.number, block.parity] = block
+            return True
+        if block.number < self.due or block.number in self._data:
+            return False
+        self._report.damaged |= block.number > self.due
+        self._data[block.number] = block
+        return True
+
+    def skip(self, number: int, frame: Frame) -> None:
+        self._skipped[number] = frame
+        self.move_to(number + 1)
+
+    def due_block(self) -> Block | None:
+        """The block that is due, if it has come or can be rebuilt."""
+        if self.due not in self._data and self._parities:
+            self._rebuild()
+        return self._data.get(self.due)
+
+    def reject_due_block(self) -> None:
+        del self._data[self.due]
+        self._report.damaged = True
+
+    def next_after_gap(self, patience: int) -> int | None:
+        """Where to go on without the due block, once over `patience` of later groups wait."""
+        group = self._group
+        later = [number for number in self._data if number > self.due]
+        later += (number for number, _ in self._parities if number >= group.stop)
+        if not later or sum(number >= group.stop for number in later) <= patience:
+            return None
+        first = min(later)
+        return first if first in group else first - first % self._g
+
+    def move_to(self, number: int) -> None:
+        """Make this block the due one, and forget the groups before its own."""
+        self.due = number
+        first = self._group.start
+        self._data = {at: block for at, block in self._data.items() if at >= first}
+        self._parities = {key: block for key, block in self._parities.items() if key[0] >= first}
+        self._skipped = {at: frame for at, frame in self._skipped.items() if at >= first}
+
+    def _rebuild(self) -> None:
+        """Make the group's missing blocks, if it has a parity block for each of them."""
+        first = self._group.start
+        parities = [block for (number, _), block in self._parities.items() if number == first]
+        if not parities or self.due >= first + parities[0].group:
+            return
+        self._decode_skipped()
+        count = parities[0].group
+        data = {i: self._data[first + i] for i in range(count) if first + i in self._data}
+        if count - len(data) > len(parities):
+            return
+        for i, body in parity.rebuild(self._p, data, parities).items():
+            block = Block(parities[0].origin, first + i, 0, 0, *split(body.data))
+            if block.matches_digest():
+                self._data[block.number] = block
+                self._report.frames_rebuilt += 1
+        # The parity blocks are used up, so that a rejected block is not rebuilt again and again.
+        self._parities = {key: block for key, block in self._parities.items() if key[0] != first}
+        self._report.damaged = True
+
+    def _decode_skipped(self) -> None:
+        for number, frame in self._skipped.items():
+            received = self._scheme.decode(frame.packed, frame.height) if frame.packed else None
+            block = received.block if received else None
+            if block and (block.origin, block.number, block.parity) == (self._origin, number, 0):
+                self._data[number] = block
+        self._skipped.clear()

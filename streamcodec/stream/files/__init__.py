@@ -1,0 +1,1 @@
+"""What `streamcodec.open` and the command need in order to work on real files."""

@@ -1,0 +1,86 @@
+"""The options of encoders and decoders. Each entry point parses its keywords into an `Options`."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypedDict
+
+from streamcodec.chain.spec import Spec
+from streamcodec.code.transition import ZChoice
+from streamcodec.errors import UsageError, whole_number
+from streamcodec.formats.items import Header
+from streamcodec.formats.writers import FORMATS
+from streamcodec.protect.options import resolve
+from streamcodec.protect.scheme import Scheme
+
+MAX_THREADS = 256
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user asked for. None leaves an option to its default, or to the file being read.
+
+    The first six are the *code options*, which a Header records. docs/python.md describes them all.
+    """
+
+    chain: Spec | None = None
+    n: int | None = None
+    m: int | None = None
+    z: ZChoice | None = None
+    correct: int | None = None
+    parity: Sequence[int] | str | None = None
+    format: str | None = None
+    threads: int = 1
+    salvage: bool = False
+
+    def __post_init__(self) -> None:
+        if self.format is not None and self.format not in FORMATS:
+            raise UsageError(f"format must be one of {', '.join(FORMATS)}, not {self.format!r}")
+        whole_number("threads", self.threads, 0, MAX_THREADS)
+        if not isinstance(self.salvage, bool):
+            raise UsageError(f"salvage must be True or False, not {self.salvage!r}")
+
+    @property
+    def thread_count(self) -> int:
+        """0 threads stands for one on each processor."""
+        if self.threads:
+            return int(self.threads)
+        has_affinity = hasattr(os, "sched_getaffinity")
+        usable = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count()
+        return min(usable or 1, MAX_THREADS)
+
+    @property
+    def has_code_options(self) -> bool:
+        given = (self.chain, self.n, self.m, self.z, self.correct, self.parity)
+        return any(option is not None for option in given)
+
+    def scheme(self, *, encoding: bool) -> Scheme:
+        """Check the code options, and fill in their defaults."""
+        return resolve(
+            self.chain, self.n, self.m, self.z, self.correct, self.parity, encoding=encoding
+        )
+
+    def filled_from(self, header: Header) -> "Options":
+        """These options, with the header's in place of those that were not given."""
+        missing = {name: v for name, v in header._asdict().items() if getattr(self, name) is None}
+        return replace(self, **missing)
+
+
+# The same as keywords, for the type checkers of those who call `encode`, `decode` and `open`.
+class EncodeKeywords(TypedDict, total=False):
+    chain: Spec | None
+    n: int | None
+    m: int | None
+    z: ZChoice | None
+    correct: int | None
+    parity: Sequence[int] | str | None
+    format: str | None
+    threads: int
+
+
+class DecodeKeywords(EncodeKeywords, total=False):
+    salvage: bool
+
+
+def header_of(scheme: Scheme) -> Header:
+    return Header(scheme.chain, scheme.m, scheme.z, scheme.correct, scheme.parity)
