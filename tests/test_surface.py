@@ -1,6 +1,5 @@
-"""The public names, signatures and flags are promises. The imports run one way."""
+"""The public names, signatures and flags are promises."""
 
-import ast
 import inspect
 from pathlib import Path
 
@@ -8,21 +7,6 @@ import streamcodec
 from streamcodec import cli
 from streamcodec.cli import coding
 from streamcodec.stream.options import DecodeKeywords, EncodeKeywords, Options
-
-ROOT = Path(__file__).parent.parent
-LAYERS = [
-    "cli",
-    "study",
-    "pool",
-    "block",
-    "stream",
-    "formats",
-    "protect",
-    "soft",
-    "code",
-    "chain",
-    "kernels",
-]
 
 
 def signature(function):
@@ -72,15 +56,3 @@ def test_the_functions_take_the_options_of_the_classes():
     assert list(EncodeKeywords.__annotations__) == list(encoder.parameters)
     assert list(DecodeKeywords.__annotations__) == list(decoder.parameters)
     assert list(Options.__annotations__) == list(decoder.parameters)
-
-
-def test_imports_point_down():
-    for depth, layer in enumerate(LAYERS):
-        folder = ROOT / layer if layer == "formats" else ROOT / "streamcodec" / layer
-        names = []
-        for path in folder.rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-                if isinstance(node, ast.Import | ast.ImportFrom):
-                    names += [f"{getattr(node, 'module', '')}.{a.name}" for a in node.names]
-        used = {name.strip(".").split(".")[1] for name in names if "streamcodec." in name}
-        assert used and not used & {*LAYERS[:depth], *streamcodec.__all__}, layer

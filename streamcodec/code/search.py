@@ -5,7 +5,7 @@ All of it is in integers from a generator of our own, so that the Z it picks for
 same everywhere: bare streams depend on that.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from typing import Protocol
 
@@ -21,7 +21,7 @@ MAX_CELLS = 1 << 25  # n times Z
 _ATTEMPTS = 4
 
 
-class Edges(Protocol):
+class Edges(Hashable, Protocol):
     """The edges that each row must use, in sorted order, as their vertices' numbers."""
 
     tails: Words

@@ -81,8 +81,9 @@ def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:
         prior = prior / prior.sum() + 1e-7
     # With no sign of any overlap, the best guess is that the mates just meet.
     prior[-1] *= 1.001
-    lengths: Numbers = (chances * prior).argmax(axis=1)
-    return np.minimum(lengths, first.lengths + second.lengths)
+    likeliest = (chances * prior).argmax(axis=1)
+    lengths: Numbers = np.minimum(likeliest, first.lengths + second.lengths)
+    return lengths
 
 
 def _overlap_scores(first: Reads, second: Reads, width: int) -> NDArray[np.float32]:

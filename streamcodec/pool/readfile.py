@@ -116,7 +116,8 @@ def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
 def parse(raw_lines: Iterable[str]) -> Iterator[Record]:
     """FASTQ, FASTA, or one read to a line, which may be a row of a sheet. They may be mixed."""
     lines = filter(None, (line.strip(_BLANK) for line in raw_lines))
-    title, parts = None, []
+    title = None
+    parts: list[str] = []
     for line in lines:
         if line[0] in ">@":
             if title is not None:

@@ -24,7 +24,8 @@ def _base_codes() -> Bytes:
 def _quality_codes() -> Bytes:
     phred = np.maximum(np.arange(256) - 33, 0)
     levels = np.rint(2 * (20 - phred / 10 * np.log2(10)))
-    return np.clip(levels, 0, None).astype(np.uint8) << 2
+    codes: Bytes = np.clip(levels, 0, None).astype(np.uint8) << 2
+    return codes
 
 
 _BASE_CODES, _QUALITY_CODES = _base_codes().tobytes(), _quality_codes().tobytes()
@@ -106,4 +107,4 @@ def keys_of(rows: Bytes) -> NDArray[np.uint64]:
     bases = np.zeros((len(rows), 32), np.uint8)
     bases[:, : rows.shape[1]] = rows[:, :32] & 3
     fours = bases.view("<u4") * np.uint32(0x40100401) >> 24  # gathers four bases in the top byte
-    return fours.astype(np.uint8).view(">u8")[:, 0].astype(np.uint64)
+    return np.asarray(fours.astype(np.uint8).view(">u8")[:, 0], np.uint64)

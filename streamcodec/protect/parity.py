@@ -32,7 +32,8 @@ def weights(p: int) -> Bytes:
     times = _products()
     generator: Bytes = np.ones(1, np.uint8)
     for root in field(8)[0][1 : p + 1]:
-        generator = np.append(times[root, generator], _ZERO) ^ np.append(_ZERO, generator)
+        scaled: Bytes = np.append(times[root, generator], _ZERO)
+        generator = scaled ^ np.append(_ZERO, generator)
     rows = [generator[:p]]
     while len(rows) < MAX_GROUP - p:
         rows.append(np.append(_ZERO, rows[-1][:-1]) ^ times[rows[-1][-1], generator[:p]])

@@ -72,7 +72,8 @@ class Rows:
             pairs = _root_pairs(grid)[:, : (grid.bits + 1) * code.bits].T.astype(np.uint32, "C")
         root = grid.planes(grid.sorted_row[None])
         self.payload = Payload(grid.matcher, grid.lattice, grid.top_planes, code, root, pairs)
-        self.grid, self.row_bits = grid, grid.matcher.row_bits
+        self.grid = grid
+        self.row_bits: int = grid.matcher.row_bits
         self.root_rows, self.syndrome_bits = int(t > 0), self.payload.syndrome_bits
 
     def span(self, rows: int) -> slice:

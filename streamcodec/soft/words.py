@@ -111,4 +111,5 @@ class FreePlaces:
 
     def by_label(self, likelihoods: Floats) -> Floats:
         """From a word's likelihoods [place, symbol] to [free place, label], times their prior."""
-        return likelihoods.take(self._cells) * self._prior
+        weighted: Floats = likelihoods.take(self._cells) * self._prior
+        return weighted

@@ -3,7 +3,10 @@
 import json
 import platform
 import tempfile
+import warnings
 from pathlib import Path
+
+import numpy as np
 
 import streamcodec
 from streamcodec import cli, kernels
@@ -36,7 +39,30 @@ def check_commands(folder):
         command("stats", folder / "coded")
 
 
+def check_blocks():
+    for name, entry in json.loads((VECTORS / "block-v1" / "index.json").read_text()).items():
+        code = streamcodec.BlockCode(entry["chain"], entry["length"], entry["rate"])
+        bits = np.unpackbits(np.frombuffer(SENTENCE * 100, np.uint8), count=entry["bits"])
+        line = (VECTORS / "block-v1" / name).read_text().split()[0]
+        block = [entry["alphabet"].index(letter) for letter in line]
+        assert code.encode(bits).tolist() == block, name
+        assert code.decode(block)[0].tolist() == bits.tolist(), name
+
+
+def check_pools():
+    index = json.loads((VECTORS / "pool-v1" / "index.json").read_text())
+    for name in ("empty.txt", "primers.txt"):
+        data, strands = (SENTENCE * 100)[: index[name]["bytes"]], (VECTORS / "pool-v1" / name)
+        assert (
+            streamcodec.encode_pool(data, **index[name]["options"]) == strands.read_text().split()
+        )
+        assert streamcodec.decode_pool(strands.read_text().split()[20:]) == data
+
+
+warnings.filterwarnings("ignore", ".*too few")
 check_streams()
+check_blocks()
+check_pools()
 with tempfile.TemporaryDirectory() as name:
     check_commands(Path(name))
 print(f"passed on {platform.machine()}, with the {kernels.active} kernels")
