@@ -16,12 +16,14 @@ def random_bytes(size, seed=0):
 
 
 def tar_of_real_files(size):
-    """Python's own library."""
+    """The first so many bytes of a tar of Python's own library, and then of its packages."""
+    folders = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib")]
     with tarfile.open(fileobj=(stored := io.BytesIO()), mode="w") as tar:
-        for path in sorted(Path(sysconfig.get_path("stdlib")).rglob("*")):
+        for path in (path for folder in folders for path in sorted(folder.rglob("*"))):
             if path.is_file() and stored.tell() < size:
                 tar.add(path)
-    return stored.getvalue()
+    assert stored.tell() >= size, "too few files are installed"
+    return stored.getvalue()[:size]
 
 
 def with_bit_errors(blob, rate, rng):

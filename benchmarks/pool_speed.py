@@ -17,7 +17,7 @@ SIZE, DEPTH, ERRORS, ROUNDS = 1_000_000, 10, 0.02, 3
 
 def sequenced(size):
     """A file, its reads in random order, and the true strand of each."""
-    data, rng = tar_of_real_files(size)[:size], np.random.default_rng(0)
+    data, rng = tar_of_real_files(size), np.random.default_rng(0)
     strands = streamcodec.encode_pool(data)
     letters = np.frombuffer("".join(strands).encode(), np.uint8).reshape(len(strands), -1)
     sources = rng.integers(0, len(strands), DEPTH * len(strands))

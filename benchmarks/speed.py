@@ -125,6 +125,6 @@ if __name__ == "__main__":
         found = commands("the same bytes", payload, Path(scratch))
         if "gzip -1" in found:
             target("encode / gzip -1", found["streamcodec"][0] / found["gzip -1"][0], 2)
-        commands("a tar of real files", tar_of_real_files(SIZE)[:SIZE], Path(scratch))
+        commands("a tar of real files", tar_of_real_files(SIZE), Path(scratch))
         scaling()
         start_up(Path(scratch))

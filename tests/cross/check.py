@@ -52,11 +52,10 @@ def check_blocks():
 def check_pools():
     index = json.loads((VECTORS / "pool-v1" / "index.json").read_text())
     for name in ("empty.txt", "primers.txt"):
-        data, strands = (SENTENCE * 100)[: index[name]["bytes"]], (VECTORS / "pool-v1" / name)
-        assert (
-            streamcodec.encode_pool(data, **index[name]["options"]) == strands.read_text().split()
-        )
-        assert streamcodec.decode_pool(strands.read_text().split()[20:]) == data
+        data = (SENTENCE * 100)[: index[name]["bytes"]]
+        strands = (VECTORS / "pool-v1" / name).read_text().split()
+        assert streamcodec.encode_pool(data, **index[name]["options"]) == strands
+        assert streamcodec.decode_pool(strands[20:]) == data
 
 
 warnings.filterwarnings("ignore", ".*too few")
