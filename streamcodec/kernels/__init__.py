@@ -12,16 +12,21 @@ from typing import TYPE_CHECKING, cast
 if TYPE_CHECKING:
     from streamcodec.kernels.compiled import Compiled
 
-NAMES = {"avx2": "compiled C, AVX2", "portable": "compiled C, portable", "python": "pure Python"}
+NAMES = {
+    "avx2": "compiled C, AVX2",
+    "avx2-no-pext": "compiled C, AVX2 without PEXT",
+    "portable": "compiled C, portable",
+    "python": "pure Python",
+}
 
 
 def available() -> list[str]:
     """The sets that can run here, fastest first."""
     try:
-        from streamcodec.kernels.compiled import HAS_AVX2
+        from streamcodec.kernels.compiled import SETS
     except ImportError:
         return ["python"]
-    return list(NAMES)[0 if HAS_AVX2 else 1 :]
+    return [*SETS, "python"]
 
 
 def load(name: str) -> "Compiled":
@@ -30,7 +35,7 @@ def load(name: str) -> "Compiled":
         return cast("Compiled", import_module("streamcodec.kernels.twins"))
     from streamcodec.kernels.compiled import Compiled
 
-    return Compiled(avx2=name == "avx2")
+    return Compiled(name)
 
 
 def _choose() -> str:

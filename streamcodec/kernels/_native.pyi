@@ -1,5 +1,5 @@
 from collections.abc import Callable
 
-has_avx2: int
+sets: str
 
 def __getattr__(name: str) -> Callable[..., int]: ...

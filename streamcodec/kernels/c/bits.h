@@ -73,6 +73,10 @@ static inline uint64_t splitmix(uint64_t seed, uint64_t counter) {
 #ifdef AVX2
 
 static inline uint64_t ones_in(uint64_t x) { return (uint64_t)_mm_popcnt_u64(x); }
+#endif
+
+#ifdef PEXT
+
 static inline uint64_t extract(uint64_t x, uint64_t mask) { return _pext_u64(x, mask); }
 static inline uint64_t deposit(uint64_t x, uint64_t mask) { return _pdep_u64(x, mask); }
 
@@ -84,7 +88,9 @@ static inline uint64_t ones_by_byte(uint64_t x) {
     return (x + (x >> 4)) & 0x0F0F0F0F0F0F0F0F;
 }
 
+#ifndef AVX2
 static inline uint64_t ones_in(uint64_t x) { return ones_by_byte(x) * 0x0101010101010101 >> 56; }
+#endif
 
 /* The bits of x under the mask, moved together. Byte i of `before` counts the mask below it. */
 static inline uint64_t extract(uint64_t x, uint64_t mask) {

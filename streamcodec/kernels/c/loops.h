@@ -1,8 +1,8 @@
 /* The loops, as module.c sees them.
  *
- * They are in the headers that all.h includes, and are compiled twice: for any CPU in portable.c,
- * and for AVX2 with BMI2 and PCLMUL in avx2.c. Both give the same bytes as the twins in ../twins/,
- * which are the definition. The tables that drive them are described in ../tables.py.
+ * They are in the headers that all.h includes, and are compiled three times: in portable.c,
+ * avx2.c and avx2_no_pext.c. Each *set* gives the same bytes as the twins in ../twins/, which are
+ * the definition. The tables that drive them are described in ../tables.py.
  *
  * Bit i of a buffer is bit i % 8 of byte i / 8, except in packed codewords, which put the most
  * significant bit first. A loop trusts the sizes and offsets that module.c has checked, and
@@ -222,6 +222,6 @@ typedef struct {
     X(advance) X(share_out) X(vote) X(locate) X(nearby) X(walk) X(unwalk)                         \
     X(write_root) X(write_rows) X(read_rows) X(reserve)
 
-extern const Loops portable_loops, avx2_loops;
+extern const Loops portable_loops, avx2_loops, avx2_no_pext_loops;
 
 #endif

@@ -1,6 +1,6 @@
 /* The Python module: parse the arguments, check every size, release the GIL, run a loop.
  *
- * The first argument of each function picks the loops: true for AVX2, if this CPU has it.
+ * The first argument of each function picks a set of loops, by its place in the module's `sets`.
  * ../compiled.py gives these functions the signatures of their twins.
  */
 #include <Python.h>
@@ -14,19 +14,19 @@ uint32_t first_of_weight[18];
 uint8_t binomials[16][16], binomial_digits[16][2][16];
 uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 
-static const Loops *choices[2] = {&portable_loops, &portable_loops};
+static const Loops *sets[3] = {&portable_loops, &portable_loops, &portable_loops};
 
 #define BUFFERS 18 /* the most that one function takes */
 #define BRIEF 16384 /* bytes that a loop gets through sooner than a thread gets the GIL back */
 
 /* Parses the arguments. Buffers go into `v`. */
 #define PARSE(format, ...)                                                    \
-    int fast;                                                                 \
+    unsigned char set;                                                        \
     long long result = 0;                                                     \
     Py_buffer v[BUFFERS] = {{0}};                                             \
     (void)module;                                                             \
-    if (!PyArg_ParseTuple(args, "p" format, &fast, __VA_ARGS__)) return NULL; \
-    const Loops *loops = choices[fast]
+    if (!PyArg_ParseTuple(args, "b" format, &set, __VA_ARGS__)) return NULL;  \
+    const Loops *loops = sets[set % 3]
 
 /* Makes the call if the sizes fit, and without the GIL unless it works on only a few bytes. */
 #define RUN_ON_IF(bytes, condition, call)                                     \
@@ -79,18 +79,26 @@ static PyModuleDef definition = {
     PyModuleDef_HEAD_INIT, "_native", NULL, -1, methods, NULL, NULL, NULL, NULL,
 };
 
+/* Fills in the sets that this CPU can run, fastest first, and returns their names. */
+static const char *choose_sets(void) {
+#ifdef HAVE_AVX2
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("pclmul")) {
+        if (__builtin_cpu_is("amdfam15h") || __builtin_cpu_is("amdfam17h")) {
+            sets[0] = &avx2_no_pext_loops, sets[1] = &avx2_loops;
+            return "avx2-no-pext avx2 portable";
+        }
+        sets[0] = &avx2_loops, sets[1] = &avx2_no_pext_loops;
+        return "avx2 avx2-no-pext portable";
+    }
+#endif
+    return "portable";
+}
+
 PyMODINIT_FUNC PyInit__native(void) {
     fill_tables();
-#ifdef HAVE_AVX2
-    /* AMD before Zen 3 has the deposit instruction, but runs it more slowly than our tables. */
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("pclmul") &&
-        !__builtin_cpu_is("amdfam15h") && !__builtin_cpu_is("amdfam17h"))
-        choices[1] = &avx2_loops;
-#endif
     PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddIntConstant(module, "has_avx2", choices[1] != choices[0]) < 0)
-        Py_CLEAR(module);
+    if (module && PyModule_AddStringConstant(module, "sets", choose_sets()) < 0) Py_CLEAR(module);
 #ifdef Py_GIL_DISABLED
     if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
 #endif
