@@ -6,7 +6,7 @@ It is the program of placement.py with symbols in place of bits. For a string w 
 - B[w] is the symbol above w, in the same columns.
 
 Sorting F[w] by the key B[w] gives F[sw] for each symbol s. Sorting B[w] by the key F[w] gives the
-next row's B[ws]. Each such step is a *fan*. kernels/c/quads.h runs the program.
+next row's B[ws]. Each such step is a *fan*. kernels/c/quads_fans.h runs the program.
 """
 
 from collections import Counter
@@ -50,7 +50,7 @@ def build_quads(edges: Mapping[str, int], lattice: Lattice) -> Quads | None:
     sorts = [fan(w, rows[w], keys[w], rows, [s + w for s in _SYMBOLS]) for w in inner]
     carried = [w for w in reversed(inner) if len(w) < depth - 2]  # the longest go first
     carries = [fan(w, keys[w], rows[w], keys, [w + s for s in _SYMBOLS]) for w in carried]
-    contexts = [[rows[w], sizes[w], *_words(w, lattice)] for w in strings[len(inner) :]]
+    contexts = [[int(w, 2), rows[w], sizes[w], *_words(w, lattice)] for w in strings[len(inner) :]]
     tables = np.array(sorts + carries, np.uint32), np.array(contexts, np.uint32)
     return Quads(*tables, sorts=len(sorts), half=end + spare)
 

@@ -52,7 +52,7 @@ class Quads(NamedTuple):
     """A faster program for a Lattice of four letters. Built by code/quads.py, for c/quads.h."""
 
     fans: Indices  # depth, source, key, size, four outputs, their sizes
-    contexts: Indices  # slot, size, the first units of three words, their ones
+    contexts: Indices  # vertex, slot, size, the first units of three words, their ones
     sorts: int  # the first fans, after which come the carries
     half: int  # 64-bit words of scratch for each bit plane
 

@@ -187,7 +187,7 @@ def test_refuses_a_program_for_four_letters_that_does_not_fit(name, kernel):
         with_field("half", 1),
         *(with_field("sorts", value) for value in (0, *HUGE)),
         *(with_column("fans", column, 2**32 - 1) for column in range(1, 12)),
-        *(with_column("contexts", column, 2**32 - 1) for column in range(5)),
+        *(with_column("contexts", column, 2**32 - 1) for column in range(6)),
         with_column("fans", 4, 0),
     ]
     for fault in faults:

@@ -74,6 +74,7 @@ static int as_quads(const Py_buffer *v, const Py_ssize_t *shape, Lattice *lattic
     *quads = (Quads){v[0].buf,        v[1].buf,         sorts,              fan_count - sorts,
                      context_count,   (size_t)shape[1], lattice->depth / 2, lattice->n,
                      lattice->stride, lattice->units,   v[2].buf};
+    if (quads->k > 8 || quads->half >> 24) return 0; /* for quads_buckets.h's 16 and 32 bits */
     int fits = lattice->plane_count == 2 && 0 < sorts && sorts <= fan_count;
     for (const Fan *fan = quads->fans; fan < quads->fans + fan_count; fan++) {
         fits &= quad_slot_fits(fan->source, fan->size, quads);
@@ -81,7 +82,7 @@ static int as_quads(const Py_buffer *v, const Py_ssize_t *shape, Lattice *lattic
         for (int s = 0; s < 4; s++) fits &= quad_slot_fits(fan->to[s], fan->counts[s], quads);
     }
     for (const Context *c = quads->contexts; c < quads->contexts + context_count; c++) {
-        fits &= quad_slot_fits(c->slot, c->size, quads);
+        fits &= quad_slot_fits(c->slot, c->size, quads) && c->vertex < 1u << 2 * quads->k;
         for (int i = 0; i < 3; i++) fits &= c->units[i] <= quads->units;
     }
     const uint64_t word_room = quads->units / 4 + (quads->n + 63) / 64 + 3;

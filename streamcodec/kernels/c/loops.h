@@ -77,7 +77,7 @@ typedef struct {
 
 /* A slot of symbols under one vertex, and its words: the high bits, and the low beside 0 and 1. */
 typedef struct {
-    uint32_t slot, size, units[3], ones[3];
+    uint32_t vertex, slot, size, units[3], ones[3];
 } Context;
 
 typedef struct {
@@ -167,6 +167,7 @@ extern uint32_t first_of_weight[18];
 #define RADIX 64 /* C(p, w), as a byte where it fits one, and as two digits in this base */
 extern uint8_t binomials[16][16], binomial_digits[16][2][16];
 extern uint8_t extract8[PATTERNS], deposit8[PATTERNS];
+extern uint64_t spread8[256]; /* each bit in a byte of its own */
 
 typedef struct {
     void (*unrank)(const Matcher *, const uint8_t *message, size_t bit, uint16_t *words, size_t);

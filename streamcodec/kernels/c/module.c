@@ -13,6 +13,7 @@ uint16_t pattern_rank[PATTERNS], pattern_by_rank[PATTERNS];
 uint32_t first_of_weight[18];
 uint8_t binomials[16][16], binomial_digits[16][2][16];
 uint8_t extract8[PATTERNS], deposit8[PATTERNS];
+uint64_t spread8[256];
 
 static const Loops *sets[3] = {&portable_loops, &portable_loops, &portable_loops};
 
@@ -45,11 +46,12 @@ static const Loops *sets[3] = {&portable_loops, &portable_loops, &portable_loops
 #include "calls_soft.h"
 #include "calls_stream.h"
 
-/* 16-bit patterns by weight and then by value, and the 8-bit extract and deposit. */
+/* 16-bit patterns by weight and then by value, and the tables for 8 bits. */
 static void fill_tables(void) {
     uint32_t seen[17] = {0};
     uint8_t ones[256] = {0};
     for (unsigned x = 1; x < 256; x++) ones[x] = (uint8_t)(ones[x / 2] + x % 2);
+    for (unsigned x = 1; x < 256; x++) spread8[x] = spread8[x / 2] << 8 | x % 2;
     for (unsigned x = 0; x < PATTERNS; x++)
         pattern_rank[x] = (uint16_t)seen[ones[x / 256] + ones[x % 256]]++;
     for (int weight = 0; weight <= 16; weight++)
