@@ -33,7 +33,7 @@ from streamcodec.stream.files.read_input import events
 from streamcodec.stream.options import Options, header_of
 from streamcodec.stream.report import Report
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 18
 _salvage_option = click.option(
     "--salvage", is_flag=True, help="Go on after a loss, with zeros for what is lost, and exit 3."
 )

@@ -92,15 +92,17 @@ class Grid:
         """Room for the words of this many rows."""
         return np.empty((rows, self.lattice.units), np.uint16)
 
-    def stitch(self, array: Bytes) -> bitarray:
-        """The codeword of a closed array: its columns in order, overlapped by k symbols."""
-        size = (len(array) - self.depth) * self.n
-        codeword = bitarray(size + self.depth + 8 * (SLACK + 1), endian="big")
-        run.stitch(
-            array[: len(array) - self.depth], self.n, np.frombuffer(memoryview(codeword), np.uint8)
-        )
-        codeword[size:] = self.first_vertex
-        return codeword
+    def stitch(self, array: Bytes, codeword: bitarray) -> None:
+        """Make `codeword` that of a closed array: its columns in order, overlapped by k symbols.
+
+        It must have the `stitch_bytes` for this array, or more.
+        """
+        columns = array[: len(array) - self.depth]
+        run.stitch(columns, self.n, np.frombuffer(memoryview(codeword), np.uint8))
+        codeword[len(columns) * self.n :] = self.first_vertex
+
+    def stitch_bytes(self, array: Bytes) -> int:
+        return len(array) * self.n // 8 + 1 + SLACK
 
 
 @lru_cache(maxsize=4)

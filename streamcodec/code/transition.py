@@ -110,7 +110,7 @@ class Transition:
             paths = search.find_paths(grid, start, self._z)
             if paths is None:
                 return False
-            tail[grid.depth :] = grid.planes(np.ascontiguousarray(grid.last_symbols(paths).T))
+            tail[grid.depth :] = grid.planes(np.stack([grid.last_symbols(row) for row in paths.T]))
         valid = run.gather(grid.lattice, tail, grid.words(self._z)) == self._z
         return valid and tail[-grid.depth :].tobytes() == self._target.tobytes()
 

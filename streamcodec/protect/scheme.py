@@ -16,7 +16,7 @@ from streamcodec.code.grid import Grid, grid_of
 from streamcodec.code.transition import Transition, transition_of
 from streamcodec.errors import Error
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import Buffer, Bytes
+from streamcodec.kernels.tables import Buffer, Bytes, Words
 from streamcodec.protect.block import RECORD_BYTES, Block, seal, unseal, unwhiten
 from streamcodec.protect.rows import Rows, rows_of
 from streamcodec.protect.workspace import Workspace
@@ -105,13 +105,17 @@ class Scheme:
         """The codeword of a block. If no transition is found, the next salt gives other rows."""
         work = self._borrow(height)
         work.array[: self.grid.depth] = self.grid.top_planes
+        codeword = bitarray(8 * work.codeword_bytes, endian="big")
         for salt in range(_SALTS):
             work.message[work.span.stop :] = 0
             work.message[: work.span.start] = 0
             seal(block, salt, self.key, work.message.data[work.span])
-            run.write_rows(self.rows.payload, work.message, work.span, work.words, work.array)
+            # The words are needed only until they are placed, so they use the codeword's memory.
+            words: Words = np.ndarray(work.words.shape, np.uint16, memoryview(codeword))
+            run.write_rows(self.rows.payload, work.message, work.span, words, work.array)
+            del words  # a bitarray cannot be cut to its size while it is lent
             if self._transition.close(work.array):
-                codeword = self.grid.stitch(work.array)
+                self.grid.stitch(work.array, codeword)
                 self._put_back(work)
                 return codeword
         raise Error(f"found no transition of Z = {self.z} rows in {_SALTS} tries: raise z")

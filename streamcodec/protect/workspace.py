@@ -17,5 +17,6 @@ class Workspace:
         self.payload_words = rows.grid.words(height - z)
         self.words = self.payload_words[rows.root_rows :]  # those that carry the message
         self.array = rows.grid.blank(height)
+        self.codeword_bytes = max(rows.grid.stitch_bytes(self.array), self.words.nbytes)
         # A codeword has all of the array but its last k rows, which are the next column's first.
         self.received = self.array[: height * rows.grid.bits]

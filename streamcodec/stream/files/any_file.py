@@ -5,7 +5,7 @@
 
 import io
 import select
-import socket
+import sys
 import time
 from collections.abc import Iterable
 from contextlib import suppress
@@ -24,7 +24,8 @@ _BUFFERED = (io.BufferedReader, io.BufferedWriter, io.BufferedRandom)
 def is_plain(file: Any) -> bool:
     """Whether the file is the system's own, and no wrapper that may change or hold back bytes."""
     raw = file.raw if type(file) in _BUFFERED else file
-    return type(raw) in (io.FileIO, socket.SocketIO)
+    socket = sys.modules.get("socket")  # slow to import, and loaded if there is a socket
+    return type(raw) is io.FileIO or (socket is not None and type(raw) is socket.SocketIO)
 
 
 def position_of(file: File) -> int | None:
