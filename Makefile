@@ -23,6 +23,8 @@ lint: .venv/built .venv/has-test .venv/has-lint
 bench: .venv/built .venv/has-bench
 	$(BIN)/python -m compileall -q streamcodec formats  # as an install does
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.pool_speed
+	$(BIN)/python -m benchmarks.block_speed
 
 fuzz: .venv/built .venv/has-fuzz
 	$(BIN)/python -m fuzz --seconds $(FUZZ_SECONDS)

@@ -35,7 +35,7 @@ class Tag(NamedTuple):
     def pack(self) -> bytes:
         fields = _FIELDS.pack(*self)
         rest = fields + crc32(fields).to_bytes(4, "little") + CLOSE
-        return b"".join(SYNC + bytes([copy]) + rest for copy in range(3))
+        return b"".join((SYNC, b"\0", rest, SYNC, b"\1", rest, SYNC, b"\2", rest))
 
 
 def check_of(body: bytes | bytearray | memoryview) -> int:

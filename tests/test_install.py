@@ -38,7 +38,8 @@ def test_a_wheel_from_the_sdist(tmp_path, has_compiler):
         sdist.extraction_filter = getattr(tarfile, "data_filter", None)
         sdist.extractall(tmp_path)
     environment = {key: value for key, value in os.environ.items() if key != "STREAMCODEC_KERNELS"}
-    environment |= {} if has_compiler else {"CC": "false"}
+    # Optimising would take half a minute, and the other tests run the optimised build.
+    environment["CC"] = """sh -c 'exec cc "$@" -O0' cc""" if has_compiler else "false"
     with zipfile.ZipFile(
         build("wheel", next(tmp_path.glob("streamcodec-*")), env=environment)
     ) as z:

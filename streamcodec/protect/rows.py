@@ -95,7 +95,7 @@ class Rows:
         return rows
 
     def message_size(self, rows: int) -> int:
-        return self.span(rows).stop + 1 + SLACK
+        return int(self.span(rows).stop) + 1 + SLACK
 
     def read(self, words: Words) -> Bytes | None:
         """The message in the gathered words of the payload rows, if they have one."""
