@@ -19,7 +19,11 @@ _PIECE = 1 << 20
 
 
 def _last_may_be_short(header: Header, padding: int) -> bool:
-    """Parity must be found even if the last data frame is lost, and padding must be no row."""
+    """Whether the last codeword of a bare stream may have fewer than m payload rows.
+
+    Not with parity, whose frames must be found even if the last data frame is lost. Nor if the
+    `padding` bits that fill the last byte could be taken for a row.
+    """
     return not header.parity and (header.chain.n - header.chain.k) * header.symbol_bits > padding
 
 
@@ -38,7 +42,7 @@ class BareWriter:
         return bool(self._held)
 
     def may_be_short(self, is_last: bool) -> bool:
-        return is_last and _last_may_be_short(self._header, 7 * (self._form == "bits"))
+        return is_last and _last_may_be_short(self._header, 7 if self._form == "bits" else 0)
 
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
         del codeword[len(codeword) - self._header.chain.k * self._header.symbol_bits :]
@@ -50,7 +54,8 @@ class BareWriter:
         chain = self._header.chain
         vertex = symbols.first_vertex(chain)
         if self._form != "bits":
-            return self._parts(vertex) + [b"\n"] * (self._form == "text" or self._column > 0)
+            parts = self._parts(vertex)
+            return [*parts, b"\n"] if self._form == "text" or self._column > 0 else parts
         # The last byte is filled with symbols that obey the constraint too.
         return self._parts(symbols.first_vertex(chain, 7)[: len(vertex) + 7])
 

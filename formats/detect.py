@@ -21,7 +21,11 @@ def looks_like_text(start: bytes) -> bool:
 
 
 def is_text(window: Window, expected: bool) -> Generator[None, None, bool]:
-    """Unless a text is `expected`, it may be a container whose start was written over."""
+    """Whether the input is text or FASTA, and not a container.
+
+    A start that looks like text may be a container's that was written over. So the first MiB is
+    searched for a tag, unless text is `expected` or the input starts with our FASTA title.
+    """
     yield from window.wait(len(tags.SYNC))
     if window.read(0, len(tags.SYNC)) == tags.SYNC:
         return False

@@ -7,7 +7,10 @@ from streamcodec.formats.writer import header_is_due
 
 
 class Expected:
-    """`header_tag` and `copy` are those by which the container's header was found."""
+    """Tracks what should come next in a container, and tells its tags from foreign ones.
+
+    `copy` is one intact copy of the header's bytes, and `header_tag` the tag it was found under.
+    """
 
     def __init__(self, header: Header, header_tag: Tag, copy: bytes) -> None:
         self.header, self._header_tag = header, header_tag

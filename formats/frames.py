@@ -16,10 +16,10 @@ CUT_OFF    (gives End, which says if data may be lost)    DONE
 from collections.abc import Callable
 from enum import Enum, auto
 
-from streamcodec.formats import search
 from streamcodec.formats import tag as tags
 from streamcodec.formats.expected import Expected
 from streamcodec.formats.items import Damage, End, Frame, Label, Reading
+from streamcodec.formats.next_tag import next_tag
 from streamcodec.formats.tag import CLOSE, COPY_BYTES, END, HEADER, PARITY, TAG_BYTES, Tag
 from streamcodec.formats.window import Window
 
@@ -74,7 +74,7 @@ class FrameReader:
         return self._state_at(tag) if tag and self._expected.matters(tag) else State.SEARCHING
 
     def _searching(self) -> Reading[State]:
-        self.position, tag = yield from search.next_tag(
+        self.position, tag = yield from next_tag(
             self._window, self._expected, self.position, self._after_tag
         )
         # After a gap, an earlier place is more likely in a second copy of this container.
@@ -165,7 +165,11 @@ class FrameReader:
         return State.DONE
 
     def _cut_off(self) -> Reading[State]:
-        """No end tag was found. If the last frame came, and there is room for one, it was wiped."""
+        """Give the End of a container whose end tag was not found.
+
+        If the final frame came and there is room for an end tag after it, the tag was only written
+        over. Otherwise the container is reported as cut short.
+        """
         final, end = self._expected.final_tag, self._tag_was_due + self._expected.header_bytes
         if final and end + TAG_BYTES <= self.position:
             self.position = end + TAG_BYTES

@@ -44,7 +44,7 @@ _HEADER = Struct(
 
 
 def build(header: Header) -> bytes:
-    """One copy."""
+    """The bytes of one copy of the header."""
     chain, bits = header.chain, header.symbol_bits
     p, g = header.parity or (0, 0)
     edges = [

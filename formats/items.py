@@ -30,7 +30,7 @@ class Header(NamedTuple):
 class Label(NamedTuple):
     """What a container says of a frame, so that it can be passed over without decoding."""
 
-    origin: int  # the stream's name
+    origin: int  # identifies the stream: the digest of its first block
     index: int  # type: ignore[assignment]  # among all frames
     is_parity: bool
     is_final: bool
@@ -58,12 +58,12 @@ class Frame(NamedTuple):
 
 
 class End(NamedTuple):
-    """A stream ends, in a file that may say on what total and digest."""
+    """A stream ends. `total` (bytes of data) and `digest` are given if the file records them."""
 
     total: int | None = None
     digest: int | None = None
-    cut: str | None = None  # how it shows that the stream was cut short
-    frames: int | None = None  # of a bare stream, which can hold no frame but its own
+    cut: str | None = None  # if the stream was cut short, a phrase for the error message
+    frames: int | None = None  # how many frames a bare stream held, to check against its blocks
 
 
 class Damage(NamedTuple):

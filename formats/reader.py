@@ -105,7 +105,10 @@ class ContainerReader:
         return DataError("no copy of the container's header can be read")
 
     def _skip_padding(self, slack: int) -> Reading[bool]:
-        """Pass zeros, and `slack` bytes left over from a damaged end. False if that is all."""
+        """Skip zeros after a container, and up to `slack` bytes left from a damaged end tag.
+
+        Returns whether anything else follows in the file.
+        """
         window = self._window
         if slack:
             yield from window.wait(self.position + slack + len(SYNC))

@@ -12,18 +12,25 @@ from streamcodec.text import SNIFF_BYTES, encoding_of
 
 MAX_TITLE = 1 << 20
 _PIECE = 1 << 14  # short, since each comment line starts the work on its piece afresh
-_BLANK = re.compile(r"[\s\ufeff\u200b]+")
+_BLANKS = r"\s\ufeff\u200b"
+_BLANK = re.compile(f"[{_BLANKS}]+")
 _ASCII_BLANKS = bytes(c for c in range(128) if chr(c).isspace())
 _T_OR_U = re.compile("[^;>TUtu]*([TUtu])")  # whichever comes first tells DNA from RNA
 _STRAY, _UNKNOWN = 255, 254
 
 
 class StrayError(DataError):
-    """A character that is no symbol."""
+    """A character that is no symbol. Its arguments say where and what it is, and the alphabet."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} is not in the alphabet {self.args[1]}"
 
 
 class Scanner:
-    """Its generators yield None when they need more bytes in the window."""
+    """Reads title lines and symbols from the text in a window.
+
+    Its generators yield None when they need more bytes in the window.
+    """
 
     def __init__(self, window: Window, is_fasta: bool = False, has_unknowns: bool = False) -> None:
         self._window = window
@@ -65,7 +72,7 @@ class Scanner:
             symbols, end = plain.translate(table, _ASCII_BLANKS), len(text)
             if (stray := symbols.find(_STRAY)) >= 0:
                 allowed = re.escape(bytes(c for c in range(128) if table[c] != _STRAY).decode())
-                found = re.search(f"[^{allowed}{_BLANK.pattern[1:-1]}", text)
+                found = re.search(f"[^{allowed}{_BLANKS}]", text)
                 assert found
                 symbols, end = symbols[:stray], found.start()
             self._take(end)
@@ -77,7 +84,7 @@ class Scanner:
                 continue
             if not (self._is_fasta and self._line_is_blank and text[end] in ";>"):
                 what = "an undecodable byte" if text[end] == "\ufffd" else ascii(text[end])
-                raise StrayError(f"line {self.line}: {what} is not in the alphabet {alphabet}")
+                raise StrayError(f"line {self.line}: {what}", alphabet)
             if text[end] == ">":
                 return
             yield from self._rest_of_line()

@@ -29,7 +29,10 @@ def describe(header: Header) -> str:
 
 
 def build(header: Header, origin: int) -> bytes:
-    """The record's ID holds the stream's name, since indexers refuse an ID that repeats."""
+    """The FASTA title line for a stream with these options.
+
+    The record's ID includes `origin`, since indexers refuse an ID that repeats.
+    """
     return f">{NAME}_{origin:08x} v={VERSION} {describe(header)}\n".encode()
 
 

@@ -9,7 +9,7 @@ from streamcodec.formats.tag import DATA, END, HEADER, PARITY, Tag, check_of
 
 def header_is_due(frames: int) -> bool:
     """The header stands after 0, 1, 2, 4, 8, ... frames."""
-    return frames & frames - 1 == 0
+    return frames.bit_count() <= 1
 
 
 class ContainerWriter:

@@ -15,7 +15,6 @@ from streamcodec.protect import options as code_options
 from streamcodec.stream.options import header_of
 from tests import checker
 
-FORMATS = ("container", "text", "fasta", "bits")
 PARITIES = (None, (1, 2), (2, 3), (1, 1), (3, 2))
 POOL = (
     {"chain": "00=116,01=70,10=70", "m": 8, "correct": 2},

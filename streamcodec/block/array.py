@@ -12,18 +12,18 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from streamcodec.block.layout import Layout
+from streamcodec.block.layout import SEAL_BITS, Layout
 from streamcodec.block.received import HardValues, Received, SoftValues, Values
 from streamcodec.block.walk import WalkCode
 from streamcodec.code import search
-from streamcodec.code.shuffle import noise, permutation
+from streamcodec.code.shuffle import Seed, noise, permutation
 from streamcodec.errors import Error
 from streamcodec.kernels.tables import Bytes
 from streamcodec.kernels.tables import Words as Vertices
 from streamcodec.soft.words import Order
 
 _SALTS = 256
-_CHECKSUM_BYTES = 7
+_CHECKSUM_BYTES = SEAL_BITS // 8 - 1  # the other is the salt
 
 
 class ArrayCode:
@@ -36,7 +36,7 @@ class ArrayCode:
         counts = Counter({edge: count * layout.height for edge, count in scaled.patterns.items()})
         counts.update(layout.tail.patterns)
         self.counts = {edge: counts[edge] for edge in scaled.chain.counts if edge in counts}
-        top = self._words.tails[permutation(width, 5 << 60 | width << 32)]
+        top = self._words.tails[permutation(width, Seed.BLOCK_TOP | width << 32)]
         self._top: Vertices = np.roll(top, -np.argmax(top == scaled.start))
         self._tail = np.zeros(0, np.uint8)
         if layout.tail.size:
@@ -46,13 +46,19 @@ class ArrayCode:
     @cached_property
     def _shuffles(self) -> list[Order]:
         width = self._words.width
-        return [permutation(width, 6 << 60 | width << 32 | row) for row in range(self._rows.count)]
+        return [
+            permutation(width, Seed.BLOCK_ROW | width << 32 | row)
+            for row in range(self._rows.count)
+        ]
 
     def encode(self, messages: Bytes) -> Bytes:
         return np.array([self._block(message) for message in messages])
 
     def _block(self, message: Bytes) -> Bytes:
-        """If no transition is found under some rows, the next salt gives quite different ones."""
+        """Encode one packed message as a block of symbols.
+
+        If no transition is found under its rows, the next salt gives quite different ones.
+        """
         words = self._words
         for salt in range(_SALTS):
             at, rows = self._top, []
@@ -74,7 +80,7 @@ class ArrayCode:
         payload[1 : 1 + _CHECKSUM_BYTES + len(message)] = np.frombuffer(
             checksum + message.tobytes(), np.uint8
         )
-        payload[1:] ^= noise(len(payload) - 1, 7 << 60 | salt)
+        payload[1:] ^= noise(len(payload) - 1, Seed.BLOCK_MASK | salt)
         payload[0] = salt
         return np.unpackbits(payload, count=self._rows.capacity)
 
@@ -102,6 +108,6 @@ class ArrayCode:
             return None
         packed = np.packbits(payload)
         salt = int(packed[0])
-        plain = packed[1:] ^ noise(len(packed) - 1, 7 << 60 | salt)
+        plain = packed[1:] ^ noise(len(packed) - 1, Seed.BLOCK_MASK | salt)
         message = np.packbits(np.unpackbits(plain[_CHECKSUM_BYTES:], count=self.bits))
         return message if np.array_equal(self._payload(message, salt), payload) else None

@@ -74,7 +74,7 @@ def _arrays(chain: Chain, length: int) -> Iterator[tuple[Words, int, Scaled]]:
 
 @lru_cache(maxsize=8)
 def _usual_z(chain: Chain) -> int:
-    """What layouts are compared with, since a search for each would be slow."""
+    """An estimate of Z, taken at one width, for ranking layouts without a search for each."""
     scaled = scale(chain, _USUAL_WIDTH)
     return (transition_rows(Words(scaled)) if scaled else None) or chain.k
 

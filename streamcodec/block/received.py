@@ -27,7 +27,7 @@ class SoftValues:
         return chances
 
     def learn(self, row: int, symbols: Bytes) -> None:
-        """The detector is taken at its word."""
+        """Do nothing: unlike hard symbols, a detector's likelihoods are used as given."""
 
 
 class HardValues:

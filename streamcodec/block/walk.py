@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 
 from streamcodec.chain.graph import MAX_SYMBOLS
 from streamcodec.chain.scaling import Scaled
-from streamcodec.code.shuffle import noise
+from streamcodec.code.shuffle import Seed, noise
 from streamcodec.code.urns import Urns
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes, Exits
-
-_SEED = 4 << 60
 
 
 class WalkCode:
@@ -32,7 +30,8 @@ class WalkCode:
                 continue
             kept = np.arange(q) == last.get(vertex)
             urns += [counts - kept, kept]
-            lists.append((filled, filled := filled + counts.sum()))
+            lists.append((filled, filled + counts.sum()))
+            filled += counts.sum()
         # Every edge that does not exist leads to one more vertex, which is never left.
         heads = np.full((size + 1, MAX_SYMBOLS), size)
         heads[:size, :q] = np.where(scaled.counts, scaled.heads, size)
@@ -41,7 +40,9 @@ class WalkCode:
         self._urns = Urns(np.array(urns))
         self.bits = self._urns.bits
         # Without this, a message of zeros would give its symbols in sorted order.
-        self._mask = np.packbits(np.unpackbits(noise(self._urns.bytes, _SEED), count=self.bits))
+        self._mask = np.packbits(
+            np.unpackbits(noise(self._urns.bytes, Seed.WALK_MASK), count=self.bits)
+        )
 
     def encode(self, messages: Bytes) -> Bytes:
         blocks = np.empty((len(messages), self.length), np.uint8)
@@ -61,7 +62,11 @@ class WalkCode:
 
 
 def _last_exits(scaled: Scaled) -> dict[int, int]:
-    """The tree grows in rounds. A vertex joins by its most frequent edge into the tree so far."""
+    """For each vertex but the start, the symbol by which the walk leaves it for the last time.
+
+    These edges form a tree that leads to the start. It grows in rounds: a vertex joins by its most
+    frequent edge into the tree so far.
+    """
     in_tree = np.arange(len(scaled.counts)) == scaled.start
     exits: dict[int, int] = {}
     while (inward := scaled.counts * in_tree[scaled.heads] * ~in_tree[:, None]).any():

@@ -22,7 +22,7 @@ from streamcodec.cli.progress import stages
 from streamcodec.cli.table import columns
 from streamcodec.errors import UsageError
 from streamcodec.kernels.tables import Bytes
-from streamcodec.pool import layout, primers, shape, sheet
+from streamcodec.pool import layout, order_sheet, primers, shape
 from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.encode import bodies, shortfall, spell
 from streamcodec.pool.gather import Batch
@@ -73,7 +73,7 @@ def encode(
         data = file.read(layout.MOST_BYTES + 1)
         chosen = layout.choose(len(data), length, rate, resolved)
         strands = bodies(data, chosen)
-        lines = sheet.lines(spell(strands, flanks), output.lower().endswith(".csv"))
+        lines = order_sheet.lines(spell(strands, flanks), output.lower().endswith(".csv"))
         out.writelines(line.encode() for line in lines)
     if not is_quiet():
         click.echo(_design(len(data), chosen, strands, flanks), err=output == "-")
@@ -84,10 +84,10 @@ def encode(
 def _design(
     size: int, chosen: layout.Layout, strands: Bytes, flanks: primers.Primers | None
 ) -> str:
-    longest, gc = sheet.runs_and_gc(strands)
+    longest, gc = order_sheet.runs_and_gc(strands)
     low, high = np.percentile(gc, [2.5, 97.5])
     whole = f", or {chosen.length + sum(map(len, flanks))} with primers" if flanks else ""
-    loss, errors = sheet.bearable_loss(chosen), sheet.bearable_errors(chosen)
+    loss, errors = order_sheet.bearable_loss(chosen), order_sheet.bearable_errors(chosen)
     return columns(
         [
             ("strands", f"{len(strands):,} of {chosen.length} bases{whole}"),

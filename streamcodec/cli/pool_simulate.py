@@ -1,7 +1,6 @@
 """The pool simulate command."""
 
 import json
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -12,8 +11,8 @@ from streamcodec.cli import options
 from streamcodec.cli.files import sink
 from streamcodec.cli.progress import progress
 from streamcodec.cli.table import columns
-from streamcodec.errors import whole_number
 from streamcodec.pool.shape import dna_chain
+from streamcodec.running import thread_count
 from streamcodec.study import figures
 from streamcodec.study.simulate_pools import Experiment, Point
 
@@ -53,7 +52,7 @@ def simulate(
     substitutions, 45% deletions and 2% insertions, all independent.
     """
     experiment = Experiment(dna_chain(chain), size, length, errors, loss, seed)
-    threads = whole_number("threads", threads, 0, 1024) or os.cpu_count() or 1
+    threads = thread_count(threads)
     rates, reads = sorted(set(rates)), sorted(set(reads))
     title = f"{size:,} bytes in strands of {length}, {100 * errors:g}% errors, {100 * loss:g}% lost"
     with ExitStack() as stack:

@@ -19,7 +19,11 @@ class Counts(NamedTuple):
 def theorem_z(counts: Counts) -> int:
     """Z of Theorem 1, in integers."""
     q, p = sorted((counts.a, counts.c))
-    return 2 * max(2 - (p - counts.b - q) // p, 1 - -q // (2 * counts.b))
+    return 2 * max(2 + _rounded_up(counts.b + q - p, p), 1 + _rounded_up(q, 2 * counts.b))
+
+
+def _rounded_up(numerator: int, denominator: int) -> int:
+    return -(-numerator // denominator)
 
 
 def reach(counts: Counts) -> list[tuple[int, int]]:
@@ -37,7 +41,7 @@ def reach(counts: Counts) -> list[tuple[int, int]]:
 
 def _step(row: bitarray, target: bitarray, quotas: tuple[int, int, int, int]) -> bitarray:
     """The row with ones on the first few 0-0, 0-1, 1-0 and 1-1 flows."""
-    both, below = row & target, row ^ row
+    both, below = row & target, row ^ row  # all zeros
     for flows, quota in zip(
         (~(row | target), target ^ both, row ^ both, both), quotas, strict=True
     ):

@@ -15,9 +15,10 @@ from streamcodec.kernels.tables import SLACK, Bytes, Lattice, Matcher, Words, ro
 
 
 class Grid:
-    """What follows from the chain alone. It never changes, so threads share it.
+    """A chain's tables, and conversions between rows of symbols and arrays of bit planes.
 
-    Vertices are numbered in alphabet order. An array has `bits` bit rows for each row of symbols.
+    It depends on the chain alone and never changes, so threads share it. Vertices are numbered in
+    alphabet order. An array has `bits` bit rows for each row of symbols.
     """
 
     def __init__(self, chain: Chain) -> None:

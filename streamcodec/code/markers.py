@@ -23,7 +23,7 @@ _MAX_MATCHED = 2048
 
 
 def entropy_bound(grid: Grid) -> float:
-    """No fewer rows under U_pi make the columns distinct: each adds at most the chain's entropy."""
+    """A lower bound on the marker rows under U_pi: each adds at most the chain's entropy."""
     sizes = np.bincount(grid.tails).tolist()
     return sum(size * log2(size) for size in sizes) / grid.n / grid.chain.entropy
 
@@ -111,8 +111,9 @@ def match(markers: Bytes, received: Bytes) -> Match:
 
 
 def _shuffled(places: Indices) -> Indices:
-    """The scheme lets an encoder send columns in any order that joins, so that order breaks no tie.
+    """Shuffle the unmatched columns, so that the order they came in cannot break a tie.
 
+    The scheme lets an encoder send them in any order that joins, so a decoder may not rely on it.
     Ours is far from random, and docs/comparison.md measures what a decoder could gain from it.
     """
     return places[permutation(len(places), int(places.sum()))]

@@ -98,7 +98,10 @@ class _Compiler:
                 self.sort(p, bit + w, side)
 
     def carries(self, p: int) -> list[_Op]:
-        """The longest come first: with one plane, they overwrite the sources of one another."""
+        """The ops that update the keys B for the plane after p.
+
+        Longer contexts come first, since with one plane an op overwrites a longer context's source.
+        """
         plane, wanted = self.planes[p], self.planes[(p + 1) % len(self.planes)].keys
         ops = []
         for w in sorted({w[:-1] for w in wanted if w}, key=lambda w: (-len(w), w)):

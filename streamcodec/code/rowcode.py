@@ -80,7 +80,8 @@ class RowCode(ABC):
             )
         message, start, listed = 0, 0, symbols.tolist()
         for composition, total in self._parts:
-            part = listed[start : (start := start + sum(composition))]
+            part = listed[start : start + sum(composition)]
+            start += len(part)
             message = message * total + ranking.rank(part, composition, total)
         return message
 

@@ -1,10 +1,24 @@
 """Pseudo-random orders and bits from a generator of our own, the same on every machine."""
 
+from enum import IntEnum
+
 import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes
+
+
+class Seed(IntEnum):
+    """The top bits of a seed say what it is for. They are part of the pool and block formats."""
+
+    DECK = 1 << 60
+    MARKER_ROW = 2 << 60
+    POOL_ROW = 3 << 60
+    WALK_MASK = 4 << 60
+    BLOCK_TOP = 5 << 60
+    BLOCK_ROW = 6 << 60
+    BLOCK_MASK = 7 << 60
 
 
 def noise(size: int, seed: int) -> Bytes:

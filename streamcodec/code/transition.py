@@ -48,8 +48,8 @@ def resolve_z(chain: Chain, z: ZChoice, *, check: bool = True) -> int:
     if z == "paper" and chain._z is None:
         return _chosen_z(chain)
     rows = whole_number("z", chain._z if z == "paper" else z, chain.k, search.MAX_Z)
-    is_preset = chain._m is not None and rows == chain._z  # the tests cover those
-    if check and not is_preset:
+    is_preset = chain._m is not None and rows == chain._z  # only a preset has an m of its own
+    if check and not is_preset:  # the tests cover the presets
         grid = grid_of(chain)
         if rows > search.largest_z(grid) or not search.serves(grid, rows):
             raise UsageError(

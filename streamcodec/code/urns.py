@@ -11,7 +11,10 @@ _KEPT_BITS = 64
 
 
 class Urns:
-    """A word is so many of each symbol for each row of `compositions`, row after row.
+    """Maps message bits to words with exact symbol counts, and back.
+
+    Each row of `compositions` is an *urn*: how many of each symbol it holds. A word is the symbols
+    of each urn in some order, urn after urn.
 
     kernels/twins/urns.py has the arithmetic coder, and docs/soft-rows.md shows that `bits` is safe.
     """

@@ -16,7 +16,7 @@ class Candidates(NamedTuple):
 
     views: Views
     strand: Numbers  # section * width + column
-    doubt: Numbers  # the edits that were needed to find the read any marker
+    doubt: Numbers  # the fewest edits with which the read matched any marker
 
     def take(self, which: Numbers) -> "Candidates":
         return Candidates(self.views.take(which), self.strand[which], self.doubt[which])

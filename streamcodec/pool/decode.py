@@ -1,24 +1,24 @@
 """Reads to a file."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from streamcodec.chain.spec import Spec
-from streamcodec.errors import DataError, whole_number
+from streamcodec.errors import DataError
 from streamcodec.pool import header, report, shape
 from streamcodec.pool.candidates import Candidates, MarkerIndex
 from streamcodec.pool.gather import Batch, batches_of, gather
 from streamcodec.pool.identify import Found, identify
+from streamcodec.pool.other_pools import OtherPools
 from streamcodec.pool.primers import Primers, PrimerSpec, parse
 from streamcodec.pool.reads import Reads, Views
 from streamcodec.pool.report import Report
 from streamcodec.pool.section import Outcome, decode_section
 from streamcodec.pool.tracks import Bundle
-from streamcodec.pool.tube import OtherPools
 from streamcodec.pool.workers import Map, workers
+from streamcodec.running import thread_count
 
 Progress = Callable[[str, int, int], object]  # a stage, its steps done, and all its steps
 _CHUNK = 8192  # reads that are searched at once
@@ -52,7 +52,7 @@ class PoolDecoder:
     def __init__(self, chain: Spec | None, primers: PrimerSpec, threads: int) -> None:
         self._chains = [shape.dna_chain(c) for c in (shape.PRESETS if chain is None else [chain])]
         self._primers = parse(primers)
-        self._threads = whole_number("threads", threads, 0, 1024) or os.cpu_count() or 1
+        self._threads = thread_count(threads)
 
     def decode(
         self, batches: Iterable[Batch], progress: Progress = lambda *_: None
@@ -89,18 +89,20 @@ class _Job:
 
     def run(self) -> list[Outcome]:
         """The outcome of each section. After a failure, the sections that follow are left out."""
-        done: list[Outcome] = []
-        for thorough in (False, True) if self._is_easy else (True,):
-            done = [outcome for outcome in done if outcome.payload is not None]
-            for outcome in self._decode_from(len(done), thorough):
-                done.append(outcome)
-                self._progress("section", len(done), self._pool.sections)
-                if outcome.payload is None:
-                    break
-            else:
-                break
+        done = self._until_failure(0, thorough=not self._is_easy)
+        if self._is_easy and done[-1].payload is None:
+            done[-1:] = self._until_failure(len(done) - 1, thorough=True)
         self._others.check(done[0].length)
         return done
+
+    def _until_failure(self, first: int, thorough: bool) -> list[Outcome]:
+        outcomes = []
+        for outcome in self._decode_from(first, thorough):
+            outcomes.append(outcome)
+            self._progress("section", first + len(outcomes), self._pool.sections)
+            if outcome.payload is None:
+                break
+        return outcomes
 
     def _decode_from(self, first: int, thorough: bool) -> Iterator[Outcome]:
         pool, width = self._pool, self._pool.words.width

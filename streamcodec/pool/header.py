@@ -24,7 +24,10 @@ _FIELDS = BitStruct(
 
 
 def root_of(words: Words) -> Root | None:
-    """The header's rows. They know nothing of the rate, so their code is strong enough for any."""
+    """The root rows that carry a section's header, or None if the rows are too narrow.
+
+    They are read before the rate is known, so their code is strong enough for any rate.
+    """
     most = len(words.pairs[0]) // _PAIRS_FOR_A_BIT
     return Root(words, BITS, most) if most else None
 

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from streamcodec.chain import Chain
 from streamcodec.errors import DataError
 from streamcodec.pool import shape
-from streamcodec.pool.entries import Entry, guess_flanks
+from streamcodec.pool.body_starts import Entry, guess_flanks
+from streamcodec.pool.other_pools import OtherPools
 from streamcodec.pool.primers import Primers
 from streamcodec.pool.reads import Numbers, Reads, Views, keys_of
 from streamcodec.pool.shape import LEAST_STRANDS, MOST_MARKER_ROWS, WIDTH_LIMIT, Shape
-from streamcodec.pool.tube import OtherPools
 
 Keys = NDArray[np.uint64]
 _SAMPLE = 60_000
@@ -71,7 +71,7 @@ def _entries_to_try(
 
 
 class _Starts:
-    """The sorted starts of reads, as a test of markers."""
+    """The first bases of the sampled reads, sorted, for testing whether markers occur there."""
 
     def __init__(self, starts: Keys, chain: Chain) -> None:
         self._starts, self.chain = starts, chain

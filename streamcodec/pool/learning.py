@@ -29,7 +29,7 @@ def fitted(start: Bundle, rows: Bytes, rates: Rates) -> Rates:
         slopes = (up - down) / (2 * _NUDGE)
         slope = float(share @ slopes)
         # Newton's step on a count of rare events, whose mean is the curvature less the slope.
-        expected = max(-float(share @ (up - 2 * here + down)) / _NUDGE**2, abs(slope), 0) + 2
+        expected = max(-float(share @ (up - 2 * here + down)) / _NUDGE**2, abs(slope)) + 2
         better.append(float(np.clip(rate * np.exp(slope / expected), least, most)))
     return Rates(*better)
 

@@ -72,7 +72,11 @@ def _join(first: Reads, second: Reads) -> list[tuple[Bytes, Numbers]]:
 
 
 def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:
-    """The likeliest for each pair. A pool's are nearly equal, which settles short overlaps."""
+    """The likeliest length of the molecule behind each pair of mates.
+
+    A pool's molecules are nearly equal in length, so a prior is learnt from the batch. That settles
+    pairs whose overlap is too short to tell.
+    """
     scores = _overlap_scores(first, second, width)
     chances = np.exp(scores - scores.max(axis=1, keepdims=True))
     prior = np.ones(chances.shape[1], np.float32)

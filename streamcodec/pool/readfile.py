@@ -8,7 +8,7 @@ checksum has the last word.
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import IO, Any, TypeVar
 
@@ -17,6 +17,7 @@ from streamcodec.errors import DataError
 from streamcodec.formats import foreign
 from streamcodec.pool.gather import BATCH, Batch
 from streamcodec.pool.mates import shared_name
+from streamcodec.running import Advance, no_progress
 
 Record = tuple[str, str, str]  # letters, qualities and name
 _SEPARATORS = re.compile(r"""[\s,;"']+""")
@@ -26,9 +27,7 @@ _TEXT_START = rb"(\xef\xbb\xbf)?([@>]|name,)"
 _T = TypeVar("_T")
 
 
-def read_batches(
-    file: IO[bytes], name: str, advance: Callable[[int], object] = int
-) -> Iterator[Batch]:
+def read_batches(file: IO[bytes], name: str, advance: Advance = no_progress) -> Iterator[Batch]:
     """The reads in a file. If its compression is cut or damaged, those up to there."""
     try:
         yield from _batches(file, advance)
@@ -43,7 +42,7 @@ def read_batches(
 class _Nameless(io.RawIOBase):
     """A file without its name, so that its bytes decide what it is, and not its suffix."""
 
-    def __init__(self, file: IO[bytes], advance: Callable[[int], object] = int) -> None:
+    def __init__(self, file: IO[bytes], advance: Advance = no_progress) -> None:
         self._file, self._advance = file, advance
         self._unread = self.start = file.read(foreign.SAMPLE)
 
@@ -58,7 +57,7 @@ class _Nameless(io.RawIOBase):
         return len(data)
 
 
-def _batches(file: IO[bytes], advance: Callable[[int], object]) -> Iterator[Batch]:
+def _batches(file: IO[bytes], advance: Advance) -> Iterator[Batch]:
     from xopen import xopen
 
     with xopen(io.BufferedReader(_Nameless(file, advance)), "rb", threads=0) as unpacked:
@@ -100,7 +99,11 @@ def _batched(records: Iterator[Record]) -> Iterator[Batch]:
 
 
 def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
-    """FASTQ of four lines a read, as sequencers write it, is cut up faster than `parse` could."""
+    """Batches of the reads in lines of text.
+
+    FASTQ of four lines a read takes a fast path. From the first batch that is anything else,
+    `parse` takes over.
+    """
     lists = _in_lists(map(str.rstrip, lines), 4 * BATCH)
     for some in lists:
         titles, letters, pluses, qualities = (some[i::4] for i in range(4))

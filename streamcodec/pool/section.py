@@ -11,6 +11,7 @@ from streamcodec.pool.shape import Shape
 from streamcodec.pool.tracks import Bundle
 from streamcodec.soft.rows import LEAST_CHECKS, SoftRows, read_root
 
+_CENSUS_ROW = 20  # reads are counted here: false tracks have died, and short reads not yet ended
 _SAMPLE = 400  # reads that the error rates are learnt from
 _MARKER_STEPS = 4
 
@@ -86,7 +87,7 @@ class _Follower:
             self._rates = learning.fitted(self._sample, np.array(since), self._rates)
             self._history.append((len(since), self._plain_rates()))
             self._sample, self._sampled_at = self._bundle.sample(_SAMPLE), len(self._rows)
-        if len(self._needed) == 20:
+        if len(self._needed) == _CENSUS_ROW:
             self._census = self._count()
 
     def _count(self) -> tuple[int, int]:

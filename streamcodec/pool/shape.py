@@ -8,7 +8,7 @@ import numpy as np
 
 from streamcodec.chain import Chain, spec
 from streamcodec.chain.scaling import scale
-from streamcodec.code.shuffle import permutation
+from streamcodec.code.shuffle import Seed, permutation
 from streamcodec.errors import ChainError
 from streamcodec.kernels.tables import Bytes
 from streamcodec.kernels.tables import Words as Vertices
@@ -38,13 +38,13 @@ def dna_chain(given: spec.Spec | None) -> Chain:
 
 
 def round_down(strands: int) -> int:
-    """A pool's number of strands has at most 8 significant bits, so a decoder can try them all."""
+    """Round a number of strands down to 8 significant bits, so a decoder can try every size."""
     spare = max(strands.bit_length() - _SIGNIFICANT_BITS, 0)
     return strands >> spare << spare
 
 
 def sizes(first: int, end: int) -> Iterator[int]:
-    """The possible numbers of strands from `first`, which is one, to before `end`."""
+    """The valid numbers of strands from `first`, which must be valid, to before `end`."""
     while first < end:
         yield first
         first += 1 << max(first.bit_length() - _SIGNIFICANT_BITS, 0)
@@ -73,7 +73,9 @@ def markers(words: Words, section: int, rows: int) -> tuple[Bytes, Vertices]:
     at = words.tails
     found = list(words.spelt(at))
     for row in range(len(found), rows):
-        shuffle = permutation(words.width, 2 << 60 | words.width << 32 | section << 16 | row)
+        shuffle = permutation(
+            words.width, Seed.MARKER_ROW | words.width << 32 | section << 16 | row
+        )
         symbols, at = words.place(words.sorted, words.order(at, shuffle))
         found.append(symbols)
     return np.array(found), at
@@ -82,7 +84,7 @@ def markers(words: Words, section: int, rows: int) -> tuple[Bytes, Vertices]:
 @lru_cache(maxsize=512)
 def shuffle_of(width: int, row: int) -> Order:
     """How a row under the markers is shuffled, in every section."""
-    return permutation(width, 3 << 60 | width << 32 | row)
+    return permutation(width, Seed.POOL_ROW | width << 32 | row)
 
 
 @dataclass(frozen=True)

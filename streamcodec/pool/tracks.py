@@ -25,6 +25,7 @@ from streamcodec.pool.layout import MOST_LENGTH
 from streamcodec.pool.reads import Numbers, Reads
 
 _STAYS = 1 - 1e-4  # the chance that a read does not turn to nonsense at a base
+_NEXT_BASES, _LAST_STEP, _ALL_STEPS = slice(4), 4, 5  # the rows of Tracks.ratios
 _DEAD = 1e-4  # a track with a smaller share is dropped
 _COPY = 0.3  # what the logarithm of a read's copies adds to its weight
 _PRIOR = 3  # a candidate's first share, over that of a strand picked at random
@@ -55,11 +56,8 @@ class Bundle:
         longest = (reads.lengths[views.read] - views.start).max(initial=0)
         rows = reads.cut(views, min(longest, MOST_LENGTH + 40) + 2 * WINDOW, before=CENTRE)
         copies = _copies(rows)[row_of]
-        found, row_of, copies = (
-            found.take(keep := np.flatnonzero(copies)),
-            row_of[keep],
-            copies[keep],
-        )
+        keep = np.flatnonzero(copies)
+        found, row_of, copies = found.take(keep), row_of[keep], copies[keep]
         count = len(row_of)
         band = np.zeros((BAND, count), np.float32)
         band[CENTRE - 2 : CENTRE + 3] = np.array(_AFTER_FLANK)[:, None]
@@ -105,7 +103,7 @@ class Bundle:
     def advance(self, row: Bytes, rates: Rates) -> None:
         if len(self):
             run.advance(self.tracks, self.reads, row[None], rates)
-            run.share_out(self.rivals, self.tracks.ratios[4], self.share, _STAYS)
+            run.share_out(self.rivals, self.tracks.ratios[_LAST_STEP], self.share, _STAYS)
 
     def log_likelihoods(self, rows: Bytes, rates: Rates) -> Floats:
         """How well each track would fit these rows. The tracks themselves stay where they are."""
@@ -113,14 +111,20 @@ class Bundle:
         copy = Tracks(band.copy(), position.copy(), read, strand, np.zeros_like(ratios))
         if len(self):
             run.advance(copy, self.reads, rows, rates)
-        total: Floats = copy.ratios[5]
+        total: Floats = copy.ratios[_ALL_STEPS]
         return total
 
     def evidence(self, width: int) -> Floats:
         """[strand, base]: log-likelihoods for the next row."""
         evidence = np.zeros((width, 4), np.float32)
         if len(self):
-            run.vote(self.tracks.ratios[:4], self.share, self.weight, self.tracks.strand, evidence)
+            run.vote(
+                self.tracks.ratios[_NEXT_BASES],
+                self.share,
+                self.weight,
+                self.tracks.strand,
+                evidence,
+            )
         return evidence
 
 

@@ -10,7 +10,10 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 
 @contextmanager
 def workers(threads: int) -> Iterator[Map]:
-    """Work that has not begun when the block ends is dropped."""
+    """Give a function like `map` that runs on this many threads.
+
+    Work that has not begun when the `with` block ends is dropped.
+    """
     if threads == 1:
         yield map
         return

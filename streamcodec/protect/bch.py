@@ -64,7 +64,8 @@ def build_bch(degree: int, t: int) -> Bch:
     polynomial = generator(degree, t)
     bits = polynomial.bit_length() - 1
     limbs = -(-bits // 64)
-    state = reflected = int(f"{polynomial:b}"[:0:-1], 2)
+    without_top = f"{polynomial:b}"[1:]
+    state = reflected = int(without_top[::-1], 2)
     division = np.zeros((8, 256, limbs), np.uint64)
     for place in reversed(range(64)):
         value = np.frombuffer(state.to_bytes(8 * limbs, "little"), "<u8")

@@ -36,7 +36,7 @@ class Block(NamedTuple):
     number: int  # among the data blocks; in a parity block, that of its group's first
     parity: int  # 0 for data, else 1 to P
     group: int  # in a parity block, how many data blocks it covers
-    head: Data  # a packed Place, or the parity of the group's
+    head: Data  # a packed Place; in a parity block, the parity of its group's packed Places
     data: Data  # perhaps with zeros after it
 
     @property
@@ -62,7 +62,10 @@ def split(body: Data) -> tuple[Data, Data]:
 
 
 def seal(block: Block, salt: int, key: int, room: memoryview) -> None:
-    """Write a block into its room, after a checksum. That will seed the whitening of the rest."""
+    """Write a checksum, the block's record and its data into `room`, and zeros after them.
+
+    `key` seeds the checksum. Later, the checksum seeds the whitening (scrambling) of the rest.
+    """
     label = _LABEL.pack(block.origin, block.number, block.parity, block.group, salt, 0)
     end = RECORD_BYTES + len(block.data)
     room[_CHECKSUM.size : RECORD_BYTES] = label + block.head

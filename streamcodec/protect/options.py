@@ -34,7 +34,10 @@ def resolve(
     *,
     encoding: bool = True,
 ) -> Scheme:
-    """None stands for an option's default. Only `encoding` needs to know that Z will serve."""
+    """Check the code options and make a Scheme of them. None stands for an option's default.
+
+    With `encoding`, also check that a transition of Z rows can be found. Decoders need none.
+    """
     given = presets.DEFAULT if chain is None else chain
     chain = spec.resolve(given, n)
     grid = grid_of(chain)
@@ -71,7 +74,10 @@ def _default_m(chain: Chain, grid: Grid, z: int) -> int:
 
 
 def _remedy(given: spec.Spec, chain: Chain, correct: int) -> str:
-    """A larger n, tried on the very chain that it would give: a preset may round it anew."""
+    """Advice for the error when rows cannot correct so many: a larger n that can, if any.
+
+    Each n is tried on the chain that it would really give, since a preset is rounded anew for it.
+    """
     is_preset = isinstance(given, str) and given.strip().lower() in presets.NAMES
     n = chain.n
     with suppress(UsageError):  # n or the matcher has outgrown its limit

@@ -24,7 +24,11 @@ DEFAULT_SHARE = (3, 80)  # of a row for its syndrome: with the root, about 4%
 
 @lru_cache(maxsize=4)
 def _root_pairs(grid: Grid) -> NDArray[np.intp]:
-    """The pairs of columns, half a vertex apart, that hold different symbols in the sorted row."""
+    """The pairs of columns whose symbols the root row may swap, each to store one bit.
+
+    Each column in the first half of a vertex's columns is paired with one in the second half. Only
+    pairs that hold different symbols in the sorted row are kept.
+    """
     sizes = np.bincount(grid.tails)
     left = np.arange(grid.n)
     right = left + ((sizes + 1) // 2)[grid.tails]
@@ -44,7 +48,11 @@ def _field(grid: Grid, t: int) -> tuple[int, int] | None:
 
 
 def carries(grid: Grid, t: int, share: tuple[int, int] = (1, 2)) -> bool:
-    """Whether the root has room for a syndrome, and one takes no more than this share of a row."""
+    """Whether rows of this chain have room to correct t errors each.
+
+    The root row must hold a syndrome, and a syndrome must take no more of a row's bits than
+    `share`, which is a numerator and a denominator.
+    """
     found = _field(grid, t)
     return (
         found is not None

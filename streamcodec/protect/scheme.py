@@ -33,7 +33,10 @@ class Received(NamedTuple):
 
 @dataclass(frozen=True)
 class Scheme:
-    """Made by options.resolve. Its methods are safe to call from several threads."""
+    """A stream's checked code options, with the methods that encode and decode one block.
+
+    Made by options.resolve. Its methods are safe to call from several threads.
+    """
 
     chain: Chain
     m: int
@@ -136,7 +139,11 @@ class Scheme:
         return received
 
     def _decode_damaged(self, work: Workspace) -> Received | None:
-        """The top rows are known, and transition rows are not needed. Others must be mended."""
+        """Decode a codeword that failed the fast path. None if it is beyond repair.
+
+        First restore the top rows, which are known, and try again. Then correct the payload rows
+        with BCH. Transition rows carry no data, so they are ignored.
+        """
         grid, array, rows = self.grid, work.received, work.height - self.z
         top = array[: grid.depth]
         corrected = self._differences(top, grid.top_planes)

@@ -6,7 +6,7 @@ from streamcodec.protect.rows import Rows
 
 
 class Workspace:
-    """It serves one thread, for codewords of one height, m + Z.
+    """Scratch buffers for one thread to encode or decode codewords of one height, m + Z.
 
     It is used for frame after frame, since memory that is new costs a page fault for every 4 KB.
     """

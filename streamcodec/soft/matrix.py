@@ -6,7 +6,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from streamcodec.code.shuffle import permutation
+from streamcodec.code.shuffle import Seed, permutation
 from streamcodec.kernels.tables import Bytes, Checks
 
 LIGHT, HEAVY, HEAVY_EVERY = 3, 9, 5
@@ -46,8 +46,9 @@ def _deal(weights: list[int], checks: int) -> list[list[int]]:
         column, taken, near = columns[bit], 0, 0
         for _ in range(min(weights[bit], -(-checks // 2))):
             card = _first_outside(hand, near)
-            while card is None and (card := _first_outside(hand, taken)) is None:
-                hand = [*hand[1:], next(deck)]
+            if card is None:
+                while (card := _first_outside(hand, taken)) is None:
+                    hand = [*hand[1:], next(deck)]
             hand.remove(card)
             hand.append(next(deck))
             column.append(card)
@@ -60,7 +61,7 @@ def _deal(weights: list[int], checks: int) -> list[list[int]]:
 
 def _cards(checks: int) -> Iterator[int]:
     for deck in count():
-        yield from permutation(checks, 1 << 60 | checks << 32 | deck).tolist()
+        yield from permutation(checks, Seed.DECK | checks << 32 | deck).tolist()
 
 
 def _first_outside(hand: list[int], mask: int) -> int | None:

@@ -33,7 +33,10 @@ class SoftRows:
 
     @cached_property
     def root(self) -> Root | None:
-        """The rows for the first syndrome. Their own code is somewhat stronger than the others'."""
+        """The root rows, which carry the first payload row's syndrome. None if they do not fit.
+
+        Their own code is somewhat stronger than that of the payload rows.
+        """
         pairs, whole = len(self.words.pairs[0]), 8 * self.words.free.code_bits
         most = min(3 * pairs // 4, pairs * (whole - 7 * self.checks) // max(whole, 1))
         return Root(self.words, self.checks, most) if most > 0 and pairs >= 8 else None

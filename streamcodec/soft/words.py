@@ -18,14 +18,17 @@ Order = NDArray[np.intp]
 
 
 class Words:
-    """The paper's C_rbr, for counts that are scaled to the array's width."""
+    """The words that a row of this width may hold, and how to place one under the rows above.
+
+    They are the paper's C_rbr, for counts that are scaled to the array's width.
+    """
 
     def __init__(self, scaled: Scaled) -> None:
         self.scaled, self.width = scaled, scaled.size
         self.q = scaled.counts.shape[1]
         edges = np.repeat(np.arange(scaled.counts.size), scaled.counts.ravel())
         self.tails: Vertices = (edges // self.q).astype(np.uint16)  # the vertex of each place
-        self.sorted: Bytes = (edges % self.q).astype(np.uint8)  # the first word of all
+        self.sorted: Bytes = (edges % self.q).astype(np.uint8)  # each vertex's symbols in order
         self._heads = scaled.heads.astype(np.uint16).ravel()
         self.heads: Vertices = self._heads.take(edges)  # where that word leads
 

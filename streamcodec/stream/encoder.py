@@ -54,7 +54,8 @@ class Encoder:
         self._threads = options.thread_count
         self._writer = writer_for(options.format or "container", header_of(scheme))
         self._pipeline: Pipeline[tuple[bitarray, int, Label]] = Pipeline(self._threads)
-        self._held = bytearray()  # up to a whole block, since the last must say that it is
+        # Input not yet encoded. A full block waits too, until we know whether it is the last.
+        self._held = bytearray()
         self._sums = Sums(scheme.parity[0]) if scheme.parity else None
         self._origin = self._blocks = self._frames = self._offset = 0
         self._link = scheme.first_link

@@ -89,7 +89,7 @@ class StreamFile(io.BufferedIOBase):
 
     @property
     def name(self) -> Any:
-        return self._open_file.name  # type: ignore[union-attr]
+        return self._check_open().name  # type: ignore[union-attr]
 
     @property
     def mode(self) -> str:
@@ -100,10 +100,11 @@ class StreamFile(io.BufferedIOBase):
         return self._file is None
 
     def fileno(self) -> int:
-        return self._open_file.fileno()
+        return self._check_open().fileno()
 
     def readable(self) -> bool:
-        return self._open_file is not None and self._encoder is None
+        self._check_open()
+        return self._encoder is None
 
     def writable(self) -> bool:
         return not self.readable()
@@ -185,8 +186,8 @@ class StreamFile(io.BufferedIOBase):
         self._is_abandoned |= kind is not None
         self.close()
 
-    @property
-    def _open_file(self) -> File:
+    def _check_open(self) -> File:
+        """The file underneath, unless this one is closed."""
         if self._file is None:
             raise UsageError("I/O operation on closed file")
         return self._file
@@ -219,7 +220,7 @@ class StreamFile(io.BufferedIOBase):
                 self._put(self._encoder._finish(), flush=True)
 
     def _finish_at_exit(self) -> None:
-        """The file stays open, since a finalizer may still write to it."""
+        """Finish the stream as Python exits. The file stays open: a finalizer may still write."""
         self._is_closing = True
         finish_at_exit.flush_wrappers(self)
         self._finish()
@@ -238,9 +239,10 @@ class _TextFile(io.TextIOWrapper):
     buffer: StreamFile
 
     def __init__(self, binary: StreamFile, *arguments: Any) -> None:
-        # TextIOWrapper starts UTF-16 and UTF-32 with their mark only in a file that can seek.
+        # TextIOWrapper writes the byte-order mark of UTF-16 and UTF-32 only to a file that can
+        # seek. While `_wants_mark` is set, a writer claims that it can.
         with suppress(OSError, *LACKING):
-            binary._wants_mark = binary.mode != "ab" or binary._open_file.tell() == 0
+            binary._wants_mark = binary.mode != "ab" or binary._check_open().tell() == 0
         super().__init__(binary, *arguments)
         binary._wants_mark = False
 

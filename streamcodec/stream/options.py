@@ -1,19 +1,17 @@
 """The options of encoders and decoders. Each entry point parses its keywords into an `Options`."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypedDict
 
 from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
-from streamcodec.errors import UsageError, whole_number
+from streamcodec.errors import UsageError
 from streamcodec.formats.items import Header
 from streamcodec.formats.writers import FORMATS
 from streamcodec.protect.options import resolve
 from streamcodec.protect.scheme import Scheme
-
-MAX_THREADS = 256
+from streamcodec.running import thread_count
 
 
 @dataclass(frozen=True)
@@ -36,18 +34,13 @@ class Options:
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in FORMATS:
             raise UsageError(f"format must be one of {', '.join(FORMATS)}, not {self.format!r}")
-        whole_number("threads", self.threads, 0, MAX_THREADS)
+        thread_count(self.threads)
         if not isinstance(self.salvage, bool):
             raise UsageError(f"salvage must be True or False, not {self.salvage!r}")
 
     @property
     def thread_count(self) -> int:
-        """0 threads stands for one on each processor."""
-        if self.threads:
-            return int(self.threads)
-        has_affinity = hasattr(os, "sched_getaffinity")
-        usable = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count()
-        return min(usable or 1, MAX_THREADS)
+        return thread_count(self.threads)
 
     @property
     def has_code_options(self) -> bool:

@@ -22,7 +22,10 @@ DEFAULT_BASE_RATES = (1e-3, 3e-3, 1e-2, 2e-2)  # beside pattern errors
 
 @dataclass(frozen=True, kw_only=True)
 class Channel(ABC):
-    """One of `error_rate` and `burst` says how bad the channel is, in tables and plots."""
+    """A noise model. A subclass says which places of a codeword go wrong.
+
+    It must set `error_rate` or `burst`, which labels it in tables and plots and seeds its noise.
+    """
 
     q: int  # the size of the alphabet
     error_rate: float | None = None

@@ -59,7 +59,8 @@ class Tally:
                 f"over {len(alphabet)} symbols the order is at most "
                 f"{graph.longest_pattern(alphabet) - 1}, not {self.length - 1}"
             )
-        self._indices = bytes(alphabet.find(chr(letter)) & _GAP for letter in range(256))
+        indices = {ord(symbol): index for index, symbol in enumerate(alphabet)}
+        self._indices = bytes(indices.get(letter, _GAP) for letter in range(256))
         self._shifts = self._bits * np.arange(self.length)[::-1]
         self._numbers = np.zeros(1 << self._bits * self.length, np.uint32)  # by a pattern's bits
         self._numbers[self.patterns[1:] @ (1 << self._shifts)] = range(1, len(self.patterns))
@@ -102,10 +103,11 @@ class Tally:
         return (self._numbers.take(codes) * whole).astype(np.min_scalar_type(len(self.patterns)))
 
     def _slide(self, numbers: NDArray[np.unsignedinteger[Any]]) -> None:
-        """Every window, for every pattern, at a cost that does not grow with either's number.
+        """Update each pattern's least and greatest count, and its moments, over sliding windows.
 
-        At each step one pattern leaves the window and one enters. Sorted by pattern, a running
-        sum of these events gives each count that a pattern takes, and `clock` for how long.
+        At each step one pattern leaves the window and one enters. Sorted by pattern, a running sum
+        of these events gives each count that a pattern takes, and `clock` for how long. So the cost
+        does not grow with the window's size or with the number of patterns.
         """
         gaps = np.cumsum(np.append(False, numbers == 0))
         is_whole = np.zeros(len(numbers) + self.span, bool)  # the window before each step
@@ -137,7 +139,7 @@ class Tally:
             return {"least": 0.0, "most": 0.0, "sd": 0.0}
         share, mean, square = (self.moments[:, number] / self.windows).tolist()
         return {
-            "least": int(self.least[number]) * (share == 1) / self.span,
+            "least": int(self.least[number]) / self.span if share == 1 else 0.0,
             "most": int(self.most[number]) / self.span,
             "sd": max(0, square - mean**2) ** 0.5 / self.span,
         }

@@ -1,6 +1,6 @@
 """What a file holds, and whether it is sound."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -10,13 +10,12 @@ from streamcodec.errors import DataError
 from streamcodec.formats.items import End, Frame
 from streamcodec.kernels import run
 from streamcodec.protect.scheme import Scheme
+from streamcodec.running import Advance, no_progress
 from streamcodec.stream.decoding.decode_frames import Decoding
 from streamcodec.stream.decoding.give_bytes import FAR
 from streamcodec.stream.files.any_file import File
 from streamcodec.stream.files.read_input import events
 from streamcodec.stream.options import Options, header_of
-
-Advance = Callable[[int], object]
 
 
 def codewords(file: File, options: Options) -> Iterator[tuple[Scheme, Frame]]:
@@ -39,7 +38,7 @@ def has_exact_counts(scheme: Scheme, frame: Frame) -> bool:
     return np.array_equal(counts[grid.edge_codes], grid.edge_counts * frame.height)
 
 
-def verify(file: File, options: Options, advance: Advance = int) -> dict[str, Any]:
+def verify(file: File, options: Options, advance: Advance = no_progress) -> dict[str, Any]:
     """The Report of decoding it all, with its status and the codewords whose counts are exact."""
     decoding = Decoding(replace(options, salvage=True))
     report, total, exact = decoding.report, 0, 0
@@ -56,7 +55,7 @@ def verify(file: File, options: Options, advance: Advance = int) -> dict[str, An
     return {"status": report.status, **found, **asdict(report)}
 
 
-def info(file: File, options: Options, advance: Advance = int) -> dict[str, Any]:
+def info(file: File, options: Options, advance: Advance = no_progress) -> dict[str, Any]:
     """The options and sizes of the first stream, the totals, and in "streams" each stream's own.
 
     A container's frames are not decoded.

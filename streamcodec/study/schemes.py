@@ -29,7 +29,10 @@ Judge = Callable[[Bytes, Channel], float]
 
 
 class Contender(ABC):
-    """A scheme under test. Its attributes are those of a Measurement, and its length."""
+    """A scheme under test. `length` is the symbols in a codeword.
+
+    Its other attributes are copied into the Measurement fields of the same names.
+    """
 
     name: str
     n: int

@@ -1,7 +1,6 @@
 """Pattern frequencies, runs and sliding windows of any symbol file, in one pass."""
 
 from collections import Counter
-from collections.abc import Callable
 from fractions import Fraction
 from itertools import groupby
 from operator import itemgetter
@@ -9,6 +8,7 @@ from typing import Any
 
 from streamcodec.chain import Chain, graph
 from streamcodec.errors import DataError, whole_number
+from streamcodec.running import Advance, no_progress
 from streamcodec.stream.files.any_file import File
 from streamcodec.stream.options import Options
 from streamcodec.study.counting import Tally, check_patterns
@@ -23,7 +23,7 @@ def stats(
     options: Options,
     order: int | None = None,
     window: int = DEFAULT_WINDOW,
-    advance: Callable[[int], object] = int,
+    advance: Advance = no_progress,
 ) -> dict[str, Any]:
     """The figures for patterns of length order + 1, in "parts": a new one where the chain changes.
 

@@ -117,7 +117,7 @@ class Letters:
                     yield None if piece is None else (chain, piece.translate(letters))
             except StrayError as error:
                 fault = f"is not in the alphabet {alphabet}" if chain else "cannot be a symbol"
-                raise DataError(f"{str(error).rpartition(' is not in ')[0]} {fault}") from None
+                raise DataError(f"{error.args[0]} {fault}") from None
             if (line := (yield from scanner.title())) is None:
                 return
 

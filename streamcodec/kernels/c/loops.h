@@ -5,7 +5,7 @@
  * the definition. The tables that drive them are described in ../tables.py.
  *
  * Bit i of a buffer is bit i % 8 of byte i / 8, except in packed codewords, which put the most
- * significant bit first. A loop trusts the sizes and offsets that module.c has checked, and
+ * significant bit first. A loop trusts the sizes and offsets that calls_*.h have checked, and
  * nothing else: no content of any buffer can take it out of bounds.
  */
 #ifndef LOOPS_H

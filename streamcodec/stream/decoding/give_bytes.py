@@ -28,7 +28,7 @@ class Output:
             yield data[unwanted:]
 
     def pass_to(self, position: int) -> None:
-        """Go over unwanted bytes, on the word of a tag or a block."""
+        """Advance to `position` without giving bytes. It comes from the file, so check its size."""
         if position >= 1 << 62:
             raise DataError(f"the stream claims {position:,} bytes, which cannot be true")
         self.position = position

@@ -30,7 +30,8 @@ from streamcodec.stream.decoding.give_bytes import Output
 from streamcodec.stream.decoding.waiting_blocks import WaitingBlocks
 
 _PATIENCE = 2  # blocks of later groups that may come before a missing one is given up
-_NO_PATIENCE = -1
+_HOPELESS_GROUPS = 3  # failures in a row must exceed what parity mends in so many groups
+_NO_PATIENCE = -1  # give a missing block up as soon as any later one is waiting
 
 
 class State(Enum):
@@ -151,7 +152,7 @@ class BlockOrder:
         self._failures.count += 1
         if frame.label:
             self._failures.end = frame.label.total
-        is_hopeless = self._failures.count > 3 * self._scheme.parity_frames + 3
+        is_hopeless = self._failures.count > _HOPELESS_GROUPS * (self._scheme.parity_frames + 1)
         if is_hopeless and not self._output.salvage and self._state is not State.COMPLETE:
             yield from self._advance(_NO_PATIENCE)
             if self._stream.is_bare and not self.has_read:

@@ -23,7 +23,11 @@ class ItemReader:
         self._content = self.window  # or what it inflates to
 
     def items(self, may_hop: Callable[[Label], bool]) -> Reading[None]:
-        """If the input fails before its first frame, and is of a known format, errors say so."""
+        """The file's items, read through gzip if it is compressed.
+
+        `may_hop` says which frames need not be read. If reading fails before the first frame and
+        the input is of a well-known other format, such as zip, the error names that format.
+        """
         if self.format != "bits" and (yield from gzipped.is_gzip(self.window)):
             self._content = Window()
             items = gzipped.serve(self.window, self._content, self._read(lambda label: False))
@@ -76,7 +80,10 @@ def _decodes(header: Header, frame: Frame) -> bool:
 
 
 def scheme_of(header: Header) -> Scheme:
-    """The Scheme for options that come from a file, and so are no mistake of the caller's."""
+    """The Scheme for a header that was read from a file.
+
+    Bad options raise DataError or UnsupportedError, not UsageError: the file is at fault.
+    """
     try:
         scheme = Options().filled_from(header).scheme(encoding=False)
     except UsageError as error:

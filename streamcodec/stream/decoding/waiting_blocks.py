@@ -60,7 +60,10 @@ class WaitingBlocks:
         self._report.damaged = True
 
     def next_after_gap(self, patience: int) -> int | None:
-        """Where to go on without the due block, once over `patience` of later groups wait."""
+        """The block number to resume at if the due block should be given up, or None to wait.
+
+        It is given up once more than `patience` blocks of later groups are waiting.
+        """
         group = self._group
         later = [number for number in self._data if number > self.due]
         later += (number for number, _ in self._parities if number >= group.stop)

@@ -109,7 +109,10 @@ class Sink:
 
 
 def _wait(file: Any, to_write: bool) -> None:
-    """Pause until the file may be ready. What is under a wrapper says nothing of the wrapper."""
+    """Pause until the file may be ready: poll a plain file or socket, and otherwise sleep.
+
+    A wrapper is not polled, since its descriptor does not show whether the wrapper is ready.
+    """
     if is_plain(file) and hasattr(select, "poll"):
         poll = select.poll()
         poll.register(file, select.POLLOUT if to_write else select.POLLIN)

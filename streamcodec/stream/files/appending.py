@@ -17,7 +17,10 @@ _STEP = 1 << 16
 
 
 def ending_of(file: Any) -> str | None:
-    """ "text", "unfinished", or None if a path or file is fit to append to, or cannot be read."""
+    """Why a path or file is not fit to append to: "text" or "unfinished".
+
+    None if it is fit, or cannot be read.
+    """
     with suppress(*LACKING, OSError):
         if is_plain(file) and not file.readable():
             file = file.name

@@ -1,9 +1,10 @@
 """Reading a binary file into a reader's window, as the reader asks for more."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
 from streamcodec.formats.window import Window
+from streamcodec.running import Advance, no_progress
 from streamcodec.stream.decoding.decode_frames import Decoding, Event
 from streamcodec.stream.files.any_file import File, position_of, read_some
 
@@ -28,9 +29,7 @@ class InputFile:
         window.feed(chunk)
         window.closed, self._at = not chunk, window.end
 
-    def serve(
-        self, window: Window, items: Iterable[_T | None], advance: Callable[[int], object]
-    ) -> Iterator[_T]:
+    def serve(self, window: Window, items: Iterable[_T | None], advance: Advance) -> Iterator[_T]:
         """A reader's items, with a read for each None. `advance` is told of the bytes passed."""
         for item in items:
             if item is None:
@@ -47,7 +46,7 @@ class InputFile:
 
 
 def events(
-    file: File, decoding: Decoding, advance: Callable[[int], object] = int, hop: bool = True
+    file: File, decoding: Decoding, advance: Advance = no_progress, hop: bool = True
 ) -> Iterator[Event]:
     """Decode a whole file, and tell `advance` of the bytes passed."""
     source = InputFile(file)

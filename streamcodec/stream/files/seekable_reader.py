@@ -15,7 +15,11 @@ _NO_MORE = object()
 
 
 class SeekableReader(io.RawIOBase):
-    """A seek goes from tag to tag, from the start of the file if it must go back."""
+    """A raw stream of a file's decoded bytes.
+
+    In a container, a seek forwards hops from tag to tag without decoding. A seek to before the
+    latest decoded piece starts again from the beginning of the file.
+    """
 
     def __init__(self, file: File, options: Options) -> None:
         self._input, self._options, self.report = InputFile(file), options, Report()

@@ -23,7 +23,12 @@ _LEAST_OVERHANG = 3
 
 
 class Entry(NamedTuple):
-    """After `flank`, in either direction. With no flank, `skip` bases from one end of the read."""
+    """A rule for where a strand's body starts in a read.
+
+    With a `flank` (the constant bases before the body, such as a primer), it starts after that, in
+    the read or its reverse complement. Otherwise it starts `skip` bases into the read, or into its
+    reverse complement if `backwards`.
+    """
 
     flank: str = ""
     backwards: bool = False

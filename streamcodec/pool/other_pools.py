@@ -4,7 +4,7 @@ import numpy as np
 
 from streamcodec.errors import DataError
 from streamcodec.formats.nucleotides import reverse_complement
-from streamcodec.pool.entries import FLANK, Entry, find, most_edits
+from streamcodec.pool.body_starts import FLANK, Entry, find, most_edits
 from streamcodec.pool.primers import Primers
 from streamcodec.pool.reads import Reads, Views
 
@@ -12,7 +12,10 @@ _SAMPLE = 20_000
 
 
 class OtherPools:
-    """A read is another pool's if it goes on past the body, and not into our reverse primer."""
+    """Filters out the reads of other pools that share our forward primer.
+
+    A read is another pool's if it goes on past the body, and not into our reverse primer.
+    """
 
     def __init__(self, reads: Reads, entry: Entry, primers: Primers | None) -> None:
         self._reads = reads
@@ -48,7 +51,10 @@ class OtherPools:
         return views.take((is_in_place & (edits <= self._most_edits)) | is_cut)
 
     def check(self, length: int | None) -> None:
-        """Refuse a pool whose reads would show our reverse primer, if it were theirs."""
+        """Raise if reads are long enough to show our reverse primer, yet it was not seen.
+
+        `length` is that of a strand's body, or None if the header could not be read.
+        """
         is_unseen = self._tail and self._tail_end is None
         if is_unseen and length and self._typical >= length + 0.75 * len(self._tail):
             raise DataError(
