@@ -51,7 +51,10 @@ def pattern_fault(patterns: Collection[str], alphabet: str) -> str | None:
     first = next(iter(patterns))
     for pattern in patterns:
         if len(pattern) != len(first):
-            return f"all patterns need one length, but {first!r} and {pattern!r} differ"
+            return (
+                f"all patterns need one length, but {first!r} and {pattern!r} differ "
+                "(a symbol is one character)"
+            )
         for symbol in pattern:
             if symbol not in alphabet:
                 return (

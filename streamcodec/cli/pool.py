@@ -29,6 +29,9 @@ from streamcodec.pool.gather import Batch
 from streamcodec.pool.readfile import read_batches
 from streamcodec.pool.report import Report
 
+_MISLEADING = (".gz", ".zip", ".xls", ".xlsx", ".tsv")
+_UNMEASURABLE = 0.001  # errors in all. The decoder never assumes that reads have none.
+
 
 @click.group()
 def pool() -> None:
@@ -79,6 +82,10 @@ def encode(
         click.echo(_design(len(data), chosen, strands, flanks), err=output == "-")
     if message := shortfall(len(data), rate, chosen):
         note(message)
+    if order_sheet.bearable_loss(chosen) < 0.01:
+        note("at this rate the pool stands almost no damage: lower --rate before you order it")
+    if output.lower().endswith(_MISLEADING):
+        note(f"{output} is plain FASTA, whatever its name: for a sheet, end it in .csv")
 
 
 def _design(
@@ -154,6 +161,8 @@ def _measured(size: int, report: Report) -> str:
         f"{report.substituted:.2%} substituted, {report.deleted:.2%} deleted, "
         f"{report.inserted:.2%} inserted"
     )
+    if report.substituted + report.deleted + report.inserted < _UNMEASURABLE:
+        errors = f"under {_UNMEASURABLE:.1%}, too few to measure"
     return columns(
         [
             ("file", f"{size:,} bytes, and its checksum is right"),

@@ -53,7 +53,7 @@ def simulate(
     """
     experiment = Experiment(dna_chain(chain), size, length, errors, loss, seed)
     threads = thread_count(threads)
-    rates, reads = sorted(set(rates)), sorted(set(reads))
+    rates, reads = experiment.possible(sorted(set(rates))), sorted(set(reads))
     title = f"{size:,} bytes in strands of {length}, {100 * errors:g}% errors, {100 * loss:g}% lost"
     with ExitStack() as stack:
         if plot is not None:

@@ -39,7 +39,7 @@ class Entry(NamedTuple):
         if not self.flank:
             views = Views.whole(numbers, self.backwards)
             return views._replace(start=views.start + self.skip)
-        both = Views.joined([Views.whole(numbers, False), Views.whole(numbers, True)])
+        both = Views.both_ways(numbers)
         ends, edits = find(reads, both, self.flank[-FLANK:])
         rival = np.roll(edits, len(numbers))
         found = (edits <= most_edits(self.flank)) & (edits <= rival + 1)
@@ -81,7 +81,7 @@ def guess_flanks(reads: Reads, numbers: Numbers) -> list[str]:
     """The likeliest flanks in these reads, the most frequent first."""
     width = int(np.clip(np.percentile(reads.lengths[numbers], 90), 64, 600))
     numbers = numbers[:: 1 + len(numbers) * width // _SAMPLE_BASES]
-    both = Views.joined([Views.whole(numbers, False), Views.whole(numbers, True)])
+    both = Views.both_ways(numbers)
     rows = reads.cut(both, width)
     seeds = _windows(rows, _SEED)
     frequency = np.bincount(seeds.ravel(), minlength=4**_SEED + 1)[:-1]

@@ -93,6 +93,8 @@ class _Job:
         if self._is_easy and done[-1].payload is None:
             done[-1:] = self._until_failure(len(done) - 1, thorough=True)
         self._others.check(done[0].length)
+        if done[-1].payload is not None:
+            self._others.warn_if_unchecked()
         return done
 
     def _until_failure(self, first: int, thorough: bool) -> list[Outcome]:

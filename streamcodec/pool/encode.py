@@ -46,7 +46,7 @@ def shortfall(size: int, rate: float, chosen: layout.Layout) -> str | None:
     if (got := 8 * size / (strands * chosen.length)) >= float(rate) * (1 - 1e-9):
         return None
     return (
-        f"{size:,} bytes are too few for a rate of {float(rate):g}: "
+        f"the file's bytes are too few for a rate of {float(rate):g}: "
         f"the pool has {strands:,} strands, and a rate of {got:.3g}"
     )
 

@@ -54,7 +54,11 @@ def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> 
             if len(found) > 1 and found[1].exact > _RIVAL * found[0].exact:
                 raise DataError(_MIXED)
             if found:
-                return found[0]
+                # Similar chains share many markers, so the first that shows may not be the best.
+                similar = (other for other in chains if other != chain and other.k == chain.k)
+                pools = filter(None, (Shape.of(c, found[0].shape.strands) for c in similar))
+                others = [_with_entries(pool, views, keys, len(sample)) for pool in pools]
+                return max([found[0], *others], key=lambda f: f.exact)
     return None
 
 

@@ -1,4 +1,6 @@
-"""Telling a pool from others in its tube that have the same forward primer."""
+"""Telling a pool from others in its tube whose forward primer is the same or similar."""
+
+import warnings
 
 import numpy as np
 
@@ -7,22 +9,25 @@ from streamcodec.formats.nucleotides import reverse_complement
 from streamcodec.pool.body_starts import FLANK, Entry, find, most_edits
 from streamcodec.pool.primers import Primers
 from streamcodec.pool.reads import Reads, Views
+from streamcodec.pool.similar_primers import Rivals
 
 _SAMPLE = 20_000
 
 
 class OtherPools:
-    """Filters out the reads of other pools that share our forward primer.
+    """Filters out the reads of other pools that a search for our forward primer finds.
 
-    A read is another pool's if it goes on past the body, and not into our reverse primer.
+    A read is another pool's if it goes on past the body, and not into our reverse primer. So is
+    one that fits a rival of either primer as well as it fits ours.
     """
 
     def __init__(self, reads: Reads, entry: Entry, primers: Primers | None) -> None:
-        self._reads = reads
+        self._reads, self._has_primers = reads, primers is not None
         self._tail = ""  # the start of what follows the body
         self._tail_end: int | None = None  # how far from the body's start that ends, if it is seen
         self._most_edits = 0
         self._typical = 0  # how far reads go from the body's start
+        self._rivals: tuple[Rivals, Rivals] | None = None  # of the near and the far primer
         if primers is None or not entry.flank:
             return
         far = primers.reverse if entry.flank == primers.forward else primers.forward
@@ -30,6 +35,10 @@ class OtherPools:
         views = entry.views(reads, np.arange(0, len(reads), 1 + len(reads) // _SAMPLE))
         if not len(views.read):
             return
+        self._rivals = (
+            Rivals(reads, views, entry.flank, far),
+            Rivals(reads, views.turned(), far, entry.flank),
+        )
         self._typical = int(np.median(reads.lengths[views.read] - views.start))
         ends, edits = find(reads, views, self._tail)
         is_clear = edits <= most_edits(self._tail) // 2
@@ -41,6 +50,9 @@ class OtherPools:
 
     def without(self, views: Views) -> Views:
         """These views, less those of other pools."""
+        if self._rivals:
+            near, far = self._rivals
+            views = views.take(near.are_ours(views) & far.are_ours(views.turned()))
         if self._tail_end is None:
             return views
         ends, edits = find(self._reads, views, self._tail)
@@ -60,4 +72,13 @@ class OtherPools:
             raise DataError(
                 "the reads hold a pool with that forward primer, but not with that reverse "
                 "one: check --primers, in which both are written 5' to 3'"
+            )
+
+    def warn_if_unchecked(self) -> None:
+        """Say so if primers were given to pick a pool, but the reads do not show them."""
+        if self._has_primers and self._tail_end is None:
+            which = "one of the primers" if self._tail else "the primers"
+            warnings.warn(
+                f"the reads do not show {which}, so this could be the file of another pool",
+                stacklevel=2,
             )

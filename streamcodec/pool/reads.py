@@ -49,6 +49,10 @@ class Views(NamedTuple):
     def take(self, which: Numbers | NDArray[np.bool_] | slice) -> "Views":
         return Views(self.read[which], self.backwards[which], self.start[which])
 
+    def turned(self) -> "Views":
+        """The same reads, from their other ends."""
+        return Views(self.read, ~self.backwards, np.zeros_like(self.start))
+
     @classmethod
     def joined(cls, parts: Sequence["Views"]) -> "Views":
         read, backwards, start = map(np.concatenate, zip(*parts, strict=True))
@@ -57,6 +61,11 @@ class Views(NamedTuple):
     @classmethod
     def whole(cls, reads: Numbers, backwards: bool) -> "Views":
         return cls(reads, np.full(len(reads), backwards), np.zeros_like(reads))
+
+    @classmethod
+    def both_ways(cls, reads: Numbers) -> "Views":
+        """All these reads forwards, and then all backwards."""
+        return cls.joined([cls.whole(reads, False), cls.whole(reads, True)])
 
 
 @dataclass(frozen=True)

@@ -69,14 +69,24 @@ def failure(pool: Shape, report: Report, outcomes: list[Outcome]) -> str:
     )
     if failed.checks:
         least = round(pool.strands * (1 - failed.checks / pool.words.free.code_bits))
-        text += f"Even with no errors it needs over {least:,} strands. "
+        if report.strands_seen < 1.3 * least:
+            text += f"Even with no errors it needs over {least:,} strands. "
     if failed.length and failed.reach < failed.length - 4 and failed.rows_read > failed.reach - 12:
         return text + (
             f"Most reads end {failed.reach} bases into a strand: give both files of a paired run, "
             "or sequence longer reads"
         )
-    if report.strands_seen > 0.95 * report.strands and failed.rows_read < pool.marker_rows + 10:
-        text += "If the tube holds two pools, pick one with --primers. "
+    is_early = failed.rows_read < pool.marker_rows + 10
+    if failed.checks and not is_early and failed.needed < 0.5 * failed.checks:
+        return text + (
+            "The bases before that one were easy, so the reads may end there, or their mates "
+            "may not overlap them: longer reads would help"
+        )
+    if is_early and report.strands_seen > 0.95 * report.strands:
+        return text + (
+            "If the tube holds two pools, --primers picks one, provided that theirs differ. "
+            "If it holds one, more reads would help"
+        )
     if report.reads_used > 15 * report.strands_seen > 0 and errors < 0.1:
         return text + "The missing strands are rare in the sample: sequence more of the stored DNA"
     return text + "More reads would help: give all the files of all runs at once"

@@ -1,5 +1,6 @@
 """What rate and how many reads a pool needs, found by trying."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -41,6 +42,22 @@ class Experiment:
         for name, share in (("errors", self.errors), ("loss", self.loss)):
             if not 0 <= share < 1:
                 raise UsageError(f"{name} must be from 0 to below 1, as in 0.05, not {share:g}")
+
+    def possible(self, rates: Sequence[float]) -> list[float]:
+        """The rates that can be had, with a warning for any other. It raises if none can."""
+        found, refusals = [], []
+        for rate in rates:
+            try:
+                if message := encode.shortfall(self.size, rate, self._layout(rate)):
+                    warnings.warn(message, stacklevel=2)
+                found.append(rate)
+            except UsageError as error:
+                refusals.append(error)
+        if not found:
+            raise refusals[0]
+        for refusal in refusals:
+            warnings.warn(f"left out: {refusal}", stacklevel=2)
+        return found
 
     def run(
         self,

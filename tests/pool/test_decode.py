@@ -64,13 +64,16 @@ def test_reverse_reads_that_run_into_an_adapter(rng):
 
 
 def test_primers_that_were_trimmed_off():
-    assert decode_pool(pool_of(), primers=PRIMERS) == DATA
+    with pytest.warns(UserWarning, match="do not show the primers"):
+        assert decode_pool(pool_of() * 10, primers=PRIMERS) == DATA
+    with pytest.warns(UserWarning, match="do not show one of the primers"):
+        assert decode_pool([s[:172] for s in pool_of(primers=PRIMERS)], primers=PRIMERS) == DATA
 
 
 def test_very_uneven_coverage(rng):
     strands = pool_of(primers=PRIMERS)
     reads = reads_of(rng, strands, 3, 0.02) + [misread(rng, strands[7], 0.02) for _ in range(8000)]
-    assert decode_pool(reads) == DATA
+    assert decode_pool(reads, primers=PRIMERS) == decode_pool(reads) == DATA
 
 
 @pytest.mark.parametrize(
@@ -109,6 +112,44 @@ def test_a_mixed_tube(rng, size, shares_forward):
     assert decode_pool(reads, primers=others) == file_of(size, 1)
     with pytest.raises(DataError, match="--primers"):
         decode_pool(reads)
+
+
+@pytest.mark.parametrize(
+    "primers_with",
+    [
+        pytest.param(lambda code: (code + PRIMERS[0], code + PRIMERS[1]), id="outer"),
+        pytest.param(lambda code: (PRIMERS[0] + code, PRIMERS[1]), id="inner, forward"),
+        pytest.param(lambda code: (PRIMERS[0], code + PRIMERS[1]), id="outer, reverse"),
+    ],
+)
+def test_pools_that_differ_by_a_barcode(rng, primers_with):
+    ours, theirs = primers_with("ACGTCA"), primers_with("TGCAGT")
+    other_reads = reads_of(rng, pool_of(3000, 1, primers=theirs), 12, 0.02)
+    reads = reads_of(rng, pool_of(primers=ours), 4, 0.02) + other_reads
+    reads = [turned(read) if rng.random() < 0.5 else read for read in reads]
+    assert decode_pool(reads, primers=ours) == DATA
+    with pytest.raises(DataError, match=r"no reads have the primer .* but many have .*TGCAGT"):
+        decode_pool(other_reads, primers=ours)
+
+
+def test_pools_that_differ_by_a_long_barcode(rng):
+    ours, theirs = ((bases(rng, 24) + PRIMERS[0], PRIMERS[1]) for _ in range(2))
+    reads = reads_of(rng, pool_of(primers=ours) + pool_of(3000, 1, primers=theirs) * 2, 4, 0.03)
+    assert decode_pool(reads, primers=ours) == DATA
+
+
+def test_poor_reads_of_a_primer_are_no_rival(rng):
+    assert decode_pool(reads_of(rng, pool_of(primers=PRIMERS), 25, 0.15), primers=PRIMERS) == DATA
+
+
+@pytest.mark.parametrize("chain", ["dna-run3", "dna"])
+def test_similar_presets_are_told_apart(chain):
+    assert decode_pool(pool_of(12_000, chain=chain)) == file_of(12_000)
+
+
+def test_mates_that_do_not_meet():
+    with pytest.raises(DataError, match="longer reads would help"):
+        decode_pool(mates_of(strand, 75) for strand in pool_of(primers=PRIMERS) * 3)
 
 
 def test_the_primers_of_a_pool_that_is_not_there():

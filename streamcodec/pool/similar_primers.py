@@ -1,0 +1,96 @@
+"""Telling a pool from others whose primers differ in only a few bases, as with barcodes.
+
+No limit on edits can do that, since poor reads of our primer differ from it as much. But errors are
+all different, while another pool's primer is the same in read after read. So any frequent variant
+of a primer is taken for a *rival*, and a read is ours only if it fits our primer better.
+"""
+
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamcodec.errors import DataError
+from streamcodec.kernels.tables import UNKNOWN, Bytes
+from streamcodec.pool.body_starts import FLANK, find, most_edits
+from streamcodec.pool.reads import Reads, Views
+from streamcodec.pool.shape import BASES
+
+_LONGEST = 64  # of a primer, so many bases next to the body are compared
+_BEYOND = 12  # bases by which a variant may be longer than the part that fits our primer
+_LEAST_READS, _MOST_VARIANTS = 8, 8
+# A variant is a rival if it has this many reads for each that has our primer exactly. Errors often
+# give one that is 2 edits away, and seldom one that is further.
+_NEAR_SHARE, _FAR_SHARE = 1.0, 0.15
+_ABSENT = 50  # reads of a rival for each of ours, from which ours are taken for misreadings
+
+
+class Rivals:
+    """The rivals of one primer. `views` are some reads, each turned so that it has this primer.
+
+    `partner` is the pool's other primer. It is no rival, however similar.
+    """
+
+    def __init__(self, reads: Reads, views: Views, primer: str, partner: str) -> None:
+        self._reads, self._primer = reads, primer[-_LONGEST:]
+        size, views = len(self._primer), _from_the_start(views)
+        ends, edits = find(reads, views, primer[-FLANK:])
+        views = views._replace(start=ends).take(edits <= most_edits(primer))
+        seen = _spelt(reads.cut(views, size + _BEYOND, before=size))
+        self._rivals: list[str] = []
+        for start, count in Counter(text[:size] for text in seen).most_common(_MOST_VARIANTS):
+            variant = _primer_at(start, seen)
+            distance = _distance(variant, self._primer)
+            if distance < 2 or _distance(variant, partner) < 2:
+                continue
+            ours = sum(text[:size].endswith(self._primer[-len(variant) :]) for text in seen)
+            if count < max(_LEAST_READS, ours * (_NEAR_SHARE if distance == 2 else _FAR_SHARE)):
+                continue
+            if count >= _ABSENT * ours:
+                raise DataError(
+                    f"no reads have the primer {primer}, but many have {variant}: "
+                    "check --primers, or leave it out if the reads hold only one pool"
+                )
+            self._rivals.append(variant[-_LONGEST:])
+
+    def are_ours(self, views: Views) -> NDArray[np.bool_]:
+        """Whether the read of each view fits our primer better than every rival."""
+        fits, views = np.ones(len(views.read), np.bool_), _from_the_start(views)
+        for rival in self._rivals:
+            _, edits = find(self._reads, views, self._primer[-len(rival) :])
+            fits &= edits < find(self._reads, views, rival)[1]
+        return fits
+
+
+def _from_the_start(views: Views) -> Views:
+    return views._replace(start=np.zeros_like(views.start))
+
+
+def _spelt(rows: Bytes) -> list[str]:
+    letters = np.frombuffer(f"{BASES}N".encode(), np.uint8)[np.where(rows < UNKNOWN, rows & 3, 4)]
+    return [row.tobytes().decode() for row in letters]
+
+
+def _primer_at(start: str, texts: list[str]) -> str:
+    """`start`, and the bases that most texts go on with, from after any N.
+
+    It is empty if they go on alike to their end: a primer is followed by all sorts of bodies.
+    """
+    for length in range(len(start), len(texts[0])):
+        texts = [text for text in texts if text.startswith(start)]
+        base, count = Counter(text[length] for text in texts).most_common(1)[0]
+        if count < 0.55 * len(texts):
+            return start.rpartition("N")[2]
+        start += base
+    return ""
+
+
+def _distance(variant: str, primer: str) -> int:
+    """The edits between two sequences that end together. Either may have more at its start."""
+    row, whole_primer = list(range(len(primer) + 1)), len(primer)
+    for i, base in enumerate(reversed(variant), 1):
+        above, row = row, [i]
+        for j, other in enumerate(reversed(primer)):
+            row.append(min(above[j] + (base != other), above[j + 1] + 1, row[j] + 1))
+        whole_primer = min(whole_primer, row[-1])
+    return min(whole_primer, *row)
