@@ -18,7 +18,7 @@ from streamcodec.pool.shape import BASES
 
 _LONGEST = 64  # of a primer, so many bases next to the body are compared
 _BEYOND = 12  # bases by which a variant may be longer than the part that fits our primer
-_LEAST_READS, _MOST_VARIANTS = 8, 8
+_LEAST_BODIES, _MOST_VARIANTS = 24, 8
 # A variant is a rival if it has this many reads for each that has our primer exactly. Errors often
 # give one that is 2 edits away, and seldom one that is further.
 _NEAR_SHARE, _FAR_SHARE = 1.0, 0.15
@@ -44,7 +44,7 @@ class Rivals:
             if distance < 2 or _distance(variant, partner) < 2:
                 continue
             ours = sum(text[:size].endswith(self._primer[-len(variant) :]) for text in seen)
-            if count < max(_LEAST_READS, ours * (_NEAR_SHARE if distance == 2 else _FAR_SHARE)):
+            if count < ours * (_NEAR_SHARE if distance == 2 else _FAR_SHARE):
                 continue
             if count >= _ABSENT * ours:
                 raise DataError(
@@ -74,8 +74,10 @@ def _spelt(rows: Bytes) -> list[str]:
 def _primer_at(start: str, texts: list[str]) -> str:
     """`start`, and the bases that most texts go on with, from after any N.
 
-    It is empty if they go on alike to their end: a primer is followed by all sorts of bodies.
+    It is empty unless all sorts of bodies follow. Then it is no primer, but part of some strand.
     """
+    if len({text for text in texts if text.startswith(start)}) < _LEAST_BODIES:
+        return ""
     for length in range(len(start), len(texts[0])):
         texts = [text for text in texts if text.startswith(start)]
         base, count = Counter(text[length] for text in texts).most_common(1)[0]

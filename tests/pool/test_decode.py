@@ -138,6 +138,14 @@ def test_pools_that_differ_by_a_long_barcode(rng):
     assert decode_pool(reads, primers=ours) == DATA
 
 
+@pytest.mark.filterwarnings("ignore:the reads do not show")
+def test_a_few_strands_that_resemble_a_primer_are_no_rival(rng):
+    lookalike = turned(PRIMERS[1][:8] + "CCCC" + PRIMERS[1][12:])
+    strays = [PRIMERS[0] + bases(rng, 20) + lookalike for _ in range(3)] * 50
+    reads = [strand[:170] for strand in pool_of(primers=PRIMERS)] + strays
+    assert decode_pool(reads, primers=PRIMERS) == DATA
+
+
 def test_poor_reads_of_a_primer_are_no_rival(rng):
     assert decode_pool(reads_of(rng, pool_of(primers=PRIMERS), 25, 0.15), primers=PRIMERS) == DATA
 
