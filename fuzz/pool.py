@@ -35,6 +35,7 @@ def run(data):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.filterwarnings("ignore", "reads could not be read to its end")
+        warnings.filterwarnings("ignore", "the reads do not show")
         warnings.simplefilter("ignore", ResourceWarning)
         try:
             if choices.one_in(2):
