@@ -2,6 +2,7 @@
 
 Belief propagation comes first. Where it fails, ordered statistics (Fossorier and Lin, 1995) solve
 for the least reliable bits and list the likeliest solutions, for the caller to pick from.
+Last, few_errors.py looks for errors that seemed reliable.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,16 +12,17 @@ from numpy.typing import NDArray
 
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes, Checks, Floats
-from streamcodec.soft import matrix
+from streamcodec.soft import few_errors, matrix
 
 _ROUNDS = 80
 # Long propagation helps with errors, but with many erasures it spoils the order of reliability.
-_ROUNDS_BEFORE_SOLVING = (0, 3, 12)
+_ROUNDS_BEFORE_SOLVING = (3, 12)
 _MOST_CELLS = 60_000_000  # in a matrix that is solved: the time grows faster than this
 _PAIRED = 1024  # so many of the least reliable kept bits are also flipped in pairs
 _BEST = 12  # so many of the cheapest flips are each combined with...
 _LOOSE = 7  # ...every choice of so many bits that cost nearly nothing to flip
 _LISTED = 200
+_MOST_EXPECTED = 8  # wrong bits. With more, a search for four is hopeless.
 
 
 def solve(
@@ -32,12 +34,20 @@ def solve(
         return bits
     if len(syndrome) * len(odds) > _MOST_CELLS:
         return None
-    for rounds in (*_ROUNDS_BEFORE_SOLVING, None):
-        beliefs = odds if rounds is None else _propagate(checks, syndrome, likelihoods, rounds)[0]
-        for bits in _likely_solutions(checks, syndrome, beliefs):
-            if accept(bits):
-                return bits
-    return None
+    return next(filter(accept, _solutions(checks, syndrome, likelihoods, odds)), None)
+
+
+def _solutions(
+    checks: Checks, syndrome: Bytes, likelihoods: Floats, last_odds: NDArray[np.float64]
+) -> Iterator[Bytes]:
+    """Bits with this syndrome, starting with those that are quickest to find."""
+    unaided = _Echelon(checks, syndrome, _propagate(checks, syndrome, likelihoods, 0)[0])
+    yield from unaided.likely_solutions()
+    for rounds in _ROUNDS_BEFORE_SOLVING:
+        odds, _ = _propagate(checks, syndrome, likelihoods, rounds)
+        yield from _Echelon(checks, syndrome, odds).likely_solutions()
+    yield from _Echelon(checks, syndrome, last_odds).likely_solutions()
+    yield from unaided.solutions_with_few_errors(len(likelihoods))
 
 
 def _propagate(
@@ -47,22 +57,47 @@ def _propagate(
     return odds, run.propagate(checks, syndrome, likelihoods, rounds, odds)
 
 
-def _likely_solutions(
-    checks: Checks, syndrome: Bytes, odds: NDArray[np.float64]
-) -> Iterator[Bytes]:
-    guess = (odds > 1).view(np.uint8)
-    costs = np.abs(np.log(np.clip(np.nan_to_num(odds, nan=1), 1e-30, 1e30))).astype(np.float32)
-    order = np.argsort(costs, kind="stable")
-    reduced, pivots = _reduced(checks, syndrome ^ matrix.syndrome(checks, guess), order)
-    kept = np.delete(np.arange(len(order)), pivots)
-    # Flipping a kept bit also flips the solved bits that its row of `effects` names.
-    effects, needed = reduced.T[kept], reduced[:, -1]
-    solved, kept = order[pivots], order[kept]
-    for flips in _cheap_flips(effects, needed, costs[solved], costs[kept]):
-        bits = guess.copy()
-        np.bitwise_xor.at(bits, kept[flips], 1)
-        bits[solved] ^= needed ^ np.bitwise_xor.reduce(effects[flips], axis=0)
-        yield bits
+class _Echelon:
+    """The checks, solved for the least reliable bits. The others are *kept* at their guess.
+
+    Flipping a kept bit also flips the solved bits that its row of `effects` names.
+    """
+
+    def __init__(self, checks: Checks, syndrome: Bytes, odds: NDArray[np.float64]) -> None:
+        self._guess = (odds > 1).view(np.uint8)
+        costs = np.abs(np.log(np.clip(np.nan_to_num(odds, nan=1), 1e-30, 1e30)))
+        self._costs: Floats = costs.astype(np.float32)
+        order = np.argsort(self._costs, kind="stable")
+        reduced, pivots = _reduced(checks, syndrome ^ matrix.syndrome(checks, self._guess), order)
+        kept = np.delete(np.arange(len(order)), pivots)
+        self._effects, self._needed = reduced.T[kept], reduced[:, -1]
+        self._solved, self._kept = order[pivots], order[kept]
+
+    def likely_solutions(self) -> Iterator[Bytes]:
+        costs = self._costs[self._solved], self._costs[self._kept]
+        return map(self._solution, _cheap_flips(self._effects, self._needed, *costs))
+
+    def solutions_with_few_errors(self, symbols: int) -> Iterator[Bytes]:
+        """Those with up to four wrong symbols among the kept bits and the last solved ones."""
+        last = self._solved[-few_errors.SIGNATURE_BITS :]
+        expected = np.sum(1 / (1 + np.exp(self._costs[np.append(self._kept, last)])))
+        if len(last) < few_errors.SIGNATURE_BITS or expected > _MOST_EXPECTED:
+            return
+        signatures = np.zeros(len(self._guess), np.uint64)
+        signatures[self._kept] = few_errors.signatures_of(self._effects)
+        signatures[last] = few_errors.signatures_of(np.eye(len(last), dtype=np.uint8))
+        syndrome = few_errors.signatures_of(self._needed[None])[0]
+        places = {bit: place for place, bit in enumerate(self._kept.tolist())}
+        by_symbol = signatures.reshape(symbols, -1), self._costs.reshape(symbols, -1)
+        for bits in few_errors.explanations(*by_symbol, syndrome):
+            yield self._solution([places[bit] for bit in bits if bit in places])
+
+    def _solution(self, flips: list[int]) -> Bytes:
+        """The bits with the syndrome in which these of the kept ones are flipped."""
+        bits: Bytes = self._guess.copy()
+        np.bitwise_xor.at(bits, self._kept[flips], 1)
+        bits[self._solved] ^= self._needed ^ np.bitwise_xor.reduce(self._effects[flips], axis=0)
+        return bits
 
 
 def _reduced(

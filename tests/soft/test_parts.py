@@ -98,3 +98,15 @@ def test_the_solver_goes_past_belief_propagation(erased, confident_errors):
     syndrome = dense(checks, 600) @ bits.astype(int) % 2
     found = solve(checks, syndrome.astype(np.uint8), likelihoods, lambda b: (b == bits).all())
     assert found is not None
+
+
+@pytest.mark.parametrize("wrong", [3, 4])
+def test_a_few_sure_but_wrong_symbols_are_found_among_many_erasures(wrong):
+    rng, size = np.random.default_rng(wrong), 400
+    checks, labels = matrix.row_checks(2 * size, 330), rng.integers(0, 4, size)
+    bits = (labels[:, None] >> np.arange(2) & 1).astype(np.uint8).ravel()
+    labels[-wrong:] ^= 3
+    likelihoods = np.eye(4, dtype=np.float32)[labels] + np.float32(1e-4)
+    likelihoods[:140] = 1
+    found = solve(checks, matrix.syndrome(checks, bits), likelihoods, lambda x: (x == bits).all())
+    assert found is not None
