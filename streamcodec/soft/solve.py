@@ -6,6 +6,7 @@ Last, few_errors.py looks for errors that seemed reliable.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import compress, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ _PAIRED = 1024  # so many of the least reliable kept bits are also flipped in pa
 _BEST = 12  # so many of the cheapest flips are each combined with...
 _LOOSE = 7  # ...every choice of so many bits that cost nearly nothing to flip
 _LISTED = 200
+_MOST_OPEN = 4
 _MOST_EXPECTED = 8  # wrong bits. With more, a search for four is hopeless.
 
 
@@ -89,8 +91,12 @@ class _Echelon:
         syndrome = few_errors.signatures_of(self._needed[None])[0]
         places = {bit: place for place, bit in enumerate(self._kept.tolist())}
         by_symbol = signatures.reshape(symbols, -1), self._costs.reshape(symbols, -1)
+        # Erased bits that the checks leave open have no signature, so each is tried both ways.
+        open_bits = np.flatnonzero(signatures[self._kept] == 0)[:_MOST_OPEN].tolist()
         for bits in few_errors.explanations(*by_symbol, syndrome):
-            yield self._solution([places[bit] for bit in bits if bit in places])
+            flips = [places[bit] for bit in bits if bit in places]
+            for choice in product((False, True), repeat=len(open_bits)):
+                yield self._solution([*flips, *compress(open_bits, choice)])
 
     def _solution(self, flips: list[int]) -> Bytes:
         """The bits with the syndrome in which these of the kept ones are flipped."""
