@@ -56,8 +56,11 @@ static ALWAYS_INLINE Lanes fetch(const void *base, const Lanes *offsets) {
     uint64_t at[8];
     __m256 x[8];
     read_offsets(offsets, at);
-    for (int i = 0; i < 8; i++)
-        x[i] = _mm256_broadcast_ss((const float *)((const char *)base + at[i]));
+    for (int i = 0; i < 8; i++) {
+        float bits; /* copied, since it may not be aligned */
+        memcpy(&bits, (const char *)base + at[i], 4);
+        x[i] = _mm256_set1_ps(bits);
+    }
     for (int i = 0; i < 8; i += 2) x[i] = _mm256_blend_ps(x[i], x[i + 1], 0xAA);
     for (int i = 0; i < 8; i += 4) x[i] = _mm256_blend_ps(x[i], x[i + 2], 0xCC);
     return (Lanes)_mm256_blend_ps(x[0], x[4], 0xF0);
