@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.inputs import tar_of_real_files
 from benchmarks.measuring import finish, start, target
 
-SIZE, LIBRARY_SIZE, ROUNDS = 240_000_000, 64 << 20, 5
+SIZE, LIBRARY_SIZE, ROUNDS = 240_000_000, 64 << 20, 4
 CHAINS = ("no-11", "dna")
 # Prints the best seconds for encode and decode.
 _LIBRARY = f"""
