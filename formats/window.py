@@ -3,6 +3,7 @@
 import re
 from collections.abc import Generator
 
+from streamcodec.buffers import Buffers
 from streamcodec.formats.foreign import SAMPLE
 
 
@@ -10,32 +11,33 @@ class Window:
     """The bytes from `start` to `end` of the file. `closed` says that no more will come."""
 
     def __init__(self) -> None:
-        self._data: bytes | bytearray = b""
-        self._base = 0
+        self._buffers = Buffers()
+        self._room = memoryview(b"")  # the file from `_base` to `end`, and then space for more
+        self._base = self.end = 0
         self.start = self.wanted = 0
         self.closed = False
         self.head = b""  # the file's first bytes, by which an error can name its format
 
-    @property
-    def end(self) -> int:
-        return self._base + len(self._data)
-
     def feed(self, chunk: bytes | bytearray | memoryview) -> None:
+        """Add the file's next bytes. They are copied, unless they cannot change."""
         if self.end == len(self.head) < SAMPLE:
             self.head += bytes(chunk[: SAMPLE - self.end])
-        if self.start == self.end:
-            self._data = bytes(chunk)
-        elif not chunk:
-            return
-        elif len(chunk) >= self.end - self.start:  # as bytes, so that `view` needs no copy
-            self._data = b"".join((memoryview(self._data)[self.start - self._base :], chunk))
-        else:  # small chunks are appended, or the same bytes would be copied again and again
-            if isinstance(self._data, bytes):
-                self._data = bytearray(memoryview(self._data)[self.start - self._base :])
-            else:
-                del self._data[: self.start - self._base]
-            self._data += chunk
-        self._base = self.start
+        if self.start == self.end and isinstance(chunk, bytes):
+            self._room, self._base = memoryview(chunk), self.start
+        elif chunk:
+            if self.end + len(chunk) > self._base + len(self._room):
+                self._move(len(chunk))
+            at = self.end - self._base
+            self._room[at : at + len(chunk)] = chunk
+        self.end += len(chunk)
+
+    def _move(self, more: int) -> None:
+        """Go to a buffer with space for `more` bytes. Views of the old one stay valid."""
+        kept = self.view(self.start, self.end - self.start)
+        # The spare eighth keeps small chunks from moving the same bytes again and again.
+        size = max(self.wanted - self.start, len(kept) * 9 // 8) + more
+        self._room, self._base = self._buffers.view(size), self.start
+        self._room[: len(kept)] = kept
 
     def wait(self, until: int) -> Generator[None, None, bool]:
         """Yield until the window reaches that far. False if the file ends before."""
@@ -51,19 +53,18 @@ class Window:
     def jump(self, to: int) -> None:
         """Go on from another place. Only for an owner that seeks to `end` before it reads."""
         if not self.start <= to <= self.end:
-            self._data, self._base, self.closed = b"", to, False
+            self._room, self._base, self.end, self.closed = memoryview(b""), to, to, False
         self.start = to
 
-    def read(self, at: int, size: int) -> bytes | bytearray:
-        assert at >= self.start
-        return self._data[at - self._base : at - self._base + size]
+    def read(self, at: int, size: int) -> bytes:
+        return bytes(self.view(at, size))
 
-    def view(self, at: int, size: int) -> bytes | bytearray | memoryview:
-        """Like `read`, but with no copy where the bytes cannot change."""
-        if isinstance(self._data, bytes) and at >= self.start:
-            return memoryview(self._data)[at - self._base : at - self._base + size]
-        return self.read(at, size)
+    def view(self, at: int, size: int) -> memoryview:
+        """Like `read`, but with no copy."""
+        assert at >= self.start
+        return self._room[at - self._base : min(at + size, self.end) - self._base]
 
     def search(self, pattern: re.Pattern[bytes], at: int, end: int) -> int | None:
-        match = pattern.search(self._data, max(at, self.start) - self._base, end - self._base)
+        first, last = max(at, self.start) - self._base, min(end, self.end) - self._base
+        match = pattern.search(self._room, first, last)
         return match.start() + self._base if match else None

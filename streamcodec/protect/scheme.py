@@ -11,6 +11,7 @@ import numpy as np
 from bitarray import bitarray
 from xxhash import xxh3_64_intdigest
 
+from streamcodec.buffers import Buffers
 from streamcodec.chain import Chain
 from streamcodec.code.grid import Grid, grid_of
 from streamcodec.code.transition import Transition, transition_of
@@ -104,11 +105,11 @@ class Scheme:
         """Payload and transition rows of the shortest codeword for this many bytes."""
         return min(self.m, self.rows.rows_for(size + RECORD_BYTES)) + self.z
 
-    def encode(self, block: Block, height: int) -> bitarray:
+    def encode(self, block: Block, height: int, buffers: Buffers | None = None) -> bitarray:
         """The codeword of a block. If no transition is found, the next salt gives other rows."""
         work = self._borrow(height)
         work.array[: self.grid.depth] = self.grid.top_planes
-        codeword = bitarray(8 * work.codeword_bytes, endian="big")
+        codeword = (buffers or Buffers()).borrow(work.codeword_bytes)
         for salt in range(_SALTS):
             work.message[work.span.stop :] = 0
             work.message[: work.span.start] = 0
@@ -123,12 +124,16 @@ class Scheme:
                 return codeword
         raise Error(f"found no transition of Z = {self.z} rows in {_SALTS} tries: raise z")
 
-    def decode(self, packed: Buffer, height: int) -> Received | None:
+    def decode(
+        self, packed: Buffer, height: int, buffers: Buffers | None = None
+    ) -> Received | None:
         """The block in a packed codeword, or None if it is beyond repair."""
         if height < self.least_height:
             return None
         work = self._borrow(height)
-        message = np.empty(len(work.message), np.uint8)  # not the workspace's: the block keeps it
+        # Not the workspace's message, since the block keeps it.
+        size = len(work.message)
+        message = np.frombuffer((buffers or Buffers()).view(size), np.uint8, size)
         is_valid = run.read_rows(
             self.rows.payload, packed, work.received, work.words, message, work.span
         )

@@ -1,7 +1,7 @@
 """The incremental decoder."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
@@ -9,6 +9,7 @@ from streamcodec.errors import UsageError
 from streamcodec.formats.items import End
 from streamcodec.stream.arguments import BytesLike, as_bytes
 from streamcodec.stream.decoding.decode_frames import Decoding
+from streamcodec.stream.joining import joined
 from streamcodec.stream.options import Options
 from streamcodec.stream.report import Report
 
@@ -80,11 +81,18 @@ class Decoder:
         return self._take(-1)
 
     def _take(self, room: int) -> bytes:
-        parts, self._needs_input = [], False
+        window = self._decoding.window
+        waiting = window.end - window.start
+        return joined(self._parts(room), waiting if room < 0 else min(room, waiting))
+
+    def _parts(self, room: int) -> Iterator[memoryview]:
+        """The output that is ready, up to `room` bytes unless that is negative."""
+        self._needs_input = False
         while not self._eof:
             if self._ready:
-                parts.append(self._ready if room < 0 else self._ready[:room])
-                self._ready, room = self._ready[len(parts[-1]) :], room - len(parts[-1])
+                size = len(self._ready) if room < 0 else min(room, len(self._ready))
+                yield self._ready[:size]
+                self._ready, room = self._ready[size:], room - size
                 if self._ready:
                     break
             event = next(self._decoding)
@@ -95,4 +103,3 @@ class Decoder:
             elif event is None:
                 self._needs_input = True
                 break
-        return b"".join(parts)

@@ -1,9 +1,11 @@
 """The incremental encoder."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 from bitarray import bitarray
 
+from streamcodec.buffers import Buffers
 from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError
@@ -12,6 +14,7 @@ from streamcodec.formats.writers import writer_for
 from streamcodec.protect.block import MAX_NUMBER, Block, Data, Place, digest, split
 from streamcodec.protect.parity import Sums
 from streamcodec.stream.arguments import BytesLike, as_bytes
+from streamcodec.stream.joining import joined
 from streamcodec.stream.options import Options, header_of
 from streamcodec.stream.threads import Pipeline
 
@@ -54,16 +57,26 @@ class Encoder:
         self._threads = options.thread_count
         self._writer = writer_for(options.format or "container", header_of(scheme))
         self._pipeline: Pipeline[tuple[bitarray, int, Label]] = Pipeline(self._threads)
-        # Input not yet encoded. A full block waits too, until we know whether it is the last.
-        self._held = bytearray()
+        self._held = _HeldInput(scheme.capacity)
+        self._codewords = Buffers()
         self._sums = Sums(scheme.parity[0]) if scheme.parity else None
         self._origin = self._blocks = self._frames = self._offset = 0
         self._link = scheme.first_link
         self._refusal: str | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle has the held input as a bytearray, and no buffers."""
+        return {**vars(self), "_held": bytearray(self._held.view), "_codewords": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._held, self._codewords = _HeldInput(self._scheme.capacity), Buffers()
+        self._held.add(state["_held"])
+
     def encode(self, data: BytesLike) -> bytes:
         """Take more input, and return the output that is ready."""
-        return b"".join(self._encode(data))
+        view = as_bytes(data)
+        return joined(self._encode(view), self._expected_size(len(view)))
 
     def flush(self) -> bytes:
         """Return the output that makes all input so far decodable. It costs a codeword."""
@@ -97,20 +110,20 @@ class Encoder:
 
     def _cut(self, view: memoryview) -> Iterator[Part]:
         """Encode each full block that has more data after it, and hold the rest."""
-        size = self._scheme.capacity
-        while len(self._held) + len(view) > size:
-            taken, view = view[: size - len(self._held)], view[size - len(self._held) :]
-            data: Data = taken
+        held = self._held
+        while len(view) > held.space:
+            taken, view = view[: held.space], view[held.space :]
             # Another thread may read the block after the caller has changed its buffer.
-            if self._held or (self._threads > 1 and not isinstance(view.obj, bytes)):
-                self._held += taken
-                data, self._held = self._held, bytearray()
-            yield from self._block(data, last=False)
-        self._held += view
+            if held.view or (self._threads > 1 and not isinstance(view.obj, bytes)):
+                held.add(taken)
+                taken = held.take()
+            yield from self._block(taken, last=False)
+            del taken  # so that its buffer can hold the next block
+        held.add(view)
 
     def _release(self, last: bool) -> Iterator[Part]:
         """Encode the held bytes as a short block, and wait for every frame."""
-        data, self._held = self._held, bytearray()
+        data = self._held.take()
         if data or last:
             yield from self._block(data, last)
         yield from self._write(self._pipeline.drain())
@@ -149,15 +162,43 @@ class Encoder:
 
     def _submit(self, block: Block, is_final: bool) -> Iterator[Part]:
         """Queue a block for encoding, and write the frames that are ready."""
-        scheme = self._scheme
+        scheme, buffers = self._scheme, self._codewords
         size = len(block.data) if self._writer.may_be_short(is_final) else scheme.capacity
         height = scheme.m + scheme.z if size == scheme.capacity else scheme.height_for(size)
         label = Label(self._origin, self._frames, block.parity > 0, is_final, self._offset)
         self._frames += 1
         return self._write(
-            self._pipeline.put(lambda: (scheme.encode(block, height), height, label))
+            self._pipeline.put(lambda: (scheme.encode(block, height, buffers), height, label))
         )
 
     def _write(self, frames: Iterable[tuple[bitarray, int, Label]]) -> Iterator[Part]:
-        for frame in frames:
-            yield from self._writer.frame(*frame)
+        for codeword, height, label in frames:
+            yield from self._writer.frame(codeword, height, label)
+            self._codewords.give_back(codeword)
+
+
+class _HeldInput:
+    """Input not yet encoded. A full block waits too, until we know whether it is the last."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity, self._buffers = capacity, Buffers()
+        self._room, self._size = memoryview(b""), 0
+
+    @property
+    def view(self) -> memoryview:
+        return self._room[: self._size]
+
+    @property
+    def space(self) -> int:
+        return self._capacity - self._size
+
+    def add(self, data: Data) -> None:
+        if data:
+            self._room = self._room or self._buffers.view(self._capacity)
+            self._room[self._size : self._size + len(data)] = data
+            self._size += len(data)
+
+    def take(self) -> memoryview:
+        """All that is held. What is added later does not change it."""
+        view, self._room, self._size = self.view, memoryview(b""), 0
+        return view

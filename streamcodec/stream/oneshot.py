@@ -1,19 +1,14 @@
 """Encoding and decoding in one call."""
 
-import io
 import warnings
-from collections.abc import Iterable
 from itertools import chain
 from typing import Unpack
 
-from streamcodec.formats.items import Part
-from streamcodec.kernels import run
 from streamcodec.stream.arguments import BytesLike, as_bytes
 from streamcodec.stream.decoding.decode_frames import Decoding
 from streamcodec.stream.encoder import Encoder
+from streamcodec.stream.joining import joined
 from streamcodec.stream.options import DecodeKeywords, EncodeKeywords, Options
-
-_LARGE = 1 << 14
 
 
 def encode(data: BytesLike, **options: Unpack[EncodeKeywords]) -> bytes:
@@ -24,7 +19,7 @@ def encode(data: BytesLike, **options: Unpack[EncodeKeywords]) -> bytes:
     """
     encoder, view = Encoder(**options), as_bytes(data)
     expected = encoder._expected_size(len(view))
-    return _joined(chain(encoder._encode(view), encoder._finish()), expected)
+    return joined(chain(encoder._encode(view), encoder._finish()), expected)
 
 
 def decode(data: BytesLike, **options: Unpack[DecodeKeywords]) -> bytes:
@@ -35,27 +30,7 @@ def decode(data: BytesLike, **options: Unpack[DecodeKeywords]) -> bytes:
     view, decoding = as_bytes(data), Decoding(Options(**options))
     decoding.window.feed(data if type(data) is bytes else view)
     decoding.window.closed = True
-    whole = _joined((event for event in decoding if isinstance(event, memoryview)), len(view))
+    whole = joined((event for event in decoding if isinstance(event, memoryview)), len(view))
     if decoding.report.lost_ranges:
         warnings.warn("; ".join(decoding.report.causes), RuntimeWarning, stacklevel=2)
     return whole
-
-
-def _joined(parts: Iterable[Part], expected: int) -> bytes:
-    """Like `b"".join`, but each part is copied as it comes, while other threads run.
-
-    Room that is never written takes no memory, and BytesIO hands over its buffer without a copy.
-    """
-    whole = io.BytesIO(bytes(expected))
-    with whole.getbuffer() as room:
-        run.reserve(room)
-    for part in parts:
-        start = whole.tell()
-        if len(part) < _LARGE or start + len(part) > expected:
-            whole.write(part)
-            continue
-        with whole.getbuffer() as room:
-            run.fill(room[start : start + len(part)], part)
-        whole.seek(start + len(part))
-    whole.truncate()
-    return whole.getvalue()

@@ -32,8 +32,8 @@ def decoded(monkeypatch):
     """The numbers of the blocks that have been decoded."""
     numbers, original = [], Scheme.decode
 
-    def spy(self, packed, height):
-        received = original(self, packed, height)
+    def spy(self, *frame):
+        received = original(self, *frame)
         numbers.append(received and received.block.number)
         return received
 

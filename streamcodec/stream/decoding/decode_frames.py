@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
+from streamcodec.buffers import Buffers
 from streamcodec.errors import DataError, Error, UsageError
 from streamcodec.formats.items import Damage, End, Frame, Item, Junk, Label, Start
 from streamcodec.protect.scheme import Received, Scheme
@@ -33,6 +34,7 @@ class Decoding:
         self.error: Error | None = None
         self._stream_start = self._group_bytes = 0  # of the data in the stream being read
         self._pipeline: Pipeline[_Decoded] = Pipeline(self.threads)
+        self._buffers = Buffers()
         self._events = self._all_streams()
 
     def __iter__(self) -> "Decoding":
@@ -83,7 +85,8 @@ class Decoding:
             if isinstance(item, Damage):
                 self.report.damaged = True
             elif isinstance(item, Frame) and not (item.label and self._is_unwanted(item.label)):
-                yield from _put_in_order(self._pipeline.put(partial(_decode, scheme, item)), order)
+                job = partial(_decode, scheme, item, self._buffers)
+                yield from _put_in_order(self._pipeline.put(job), order)
             elif item is None and self.reads_ahead:
                 yield None
             else:
@@ -108,9 +111,9 @@ class Decoding:
         return self.can_jump and self._is_unwanted(label, margin)
 
 
-def _decode(scheme: Scheme, frame: Frame) -> _Decoded:
+def _decode(scheme: Scheme, frame: Frame, buffers: Buffers) -> _Decoded:
     assert frame.packed is not None
-    return frame, scheme.decode(frame.packed, frame.height)
+    return frame, scheme.decode(frame.packed, frame.height, buffers)
 
 
 def _put_in_order(results: Iterator[_Decoded], order: BlockOrder) -> Iterator[Event]:

@@ -9,7 +9,7 @@ from streamcodec.stream.decoding.decode_frames import Decoding, Event
 from streamcodec.stream.files.any_file import File, position_of, read_some
 
 _T = TypeVar("_T")
-_LEAST, _MOST = 1 << 16, 1 << 22
+_LEAST, _MOST = 1 << 16, 1 << 18
 
 
 class InputFile:

@@ -1,0 +1,32 @@
+"""Joining the parts of a large output into one bytes object."""
+
+import io
+from collections.abc import Iterable
+
+from streamcodec.formats.items import Part
+from streamcodec.kernels import run
+
+_LARGE_PART, _LARGE_WHOLE = 1 << 14, 1 << 23
+
+
+def joined(parts: Iterable[Part], expected: int) -> bytes:
+    """Like `b"".join`, but for much output it copies each part as it comes, and lets it go.
+
+    Other threads run during the copies. Room that is expected but never written takes no memory,
+    and BytesIO hands over its buffer without a copy.
+    """
+    if expected < _LARGE_WHOLE:  # an exact size lets the allocator reuse the last result's memory
+        return b"".join(parts)
+    whole = io.BytesIO(bytes(expected))
+    with whole.getbuffer() as room:
+        run.reserve(room)
+    for part in parts:
+        start = whole.tell()
+        if len(part) < _LARGE_PART or start + len(part) > expected:
+            whole.write(part)
+            continue
+        with whole.getbuffer() as room:
+            run.fill(room[start : start + len(part)], part)
+        whole.seek(start + len(part))
+    whole.truncate()
+    return whole.getvalue()
