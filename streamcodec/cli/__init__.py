@@ -1,5 +1,6 @@
 """The command line: finding the command, running it, and ending the process."""
 
+import gc
 import os
 import sys
 import warnings
@@ -60,6 +61,7 @@ def _streamcodec() -> None:
 
 
 def main(args: Sequence[str] | None = None) -> NoReturn:
+    gc.freeze()  # the modules stay to the end, so no collection need look through them
     signals.catch()
     sys.stdout, sys.stderr = waiting(sys.stdout), waiting(sys.stderr)
     warnings.showwarning = lambda message, *_, **__: note(str(message))

@@ -5,7 +5,7 @@ from bitarray import bitarray
 from streamcodec.kernels.tables import row_bytes
 from tests.kernels.harness import agreed, noise, room_for
 
-HEIGHTS = [1, 2, 7, 8, 9, 31, 63, 64, 65, 127, 128, 129, 255, 257, 516, 1027]
+HEIGHTS = [1, 2, 7, 8, 9, 31, 63, 64, 65, 127, 128, 129, 255, 256, 257, 513, 516, 1027]
 
 
 def check(height, n):

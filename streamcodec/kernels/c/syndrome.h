@@ -56,8 +56,21 @@ static inline __m128i sum_of_products(__m128i chunks, const uint64_t *powers) {
     return _mm_clmulepi64_si128(chunks, pair, 0x00) ^ _mm_clmulepi64_si128(chunks, pair, 0x11);
 }
 
+/* The same over an even number of pairs of chunks, for processors that take two at once. */
+__attribute__((target("avx2,pclmul,vpclmulqdq")))
+static __m128i wide_sum(const __m128i *chunks, size_t pairs, const uint64_t *powers) {
+    __m256i sum = _mm256_setzero_si256();
+    for (size_t i = 0; i < pairs; i += 2) {
+        const __m256i x = _mm256_loadu_si256((const __m256i *)(chunks + i));
+        const __m256i y = _mm256_loadu_si256((const __m256i *)(powers + 2 * i));
+        sum ^= _mm256_clmulepi64_epi128(x, y, 0x00) ^ _mm256_clmulepi64_epi128(x, y, 0x11);
+    }
+    return _mm256_castsi256_si128(sum) ^ _mm256_extracti128_si256(sum, 1);
+}
+
 static void multiply(const Divider *divider, const uint16_t *word, size_t units, uint64_t *result) {
     const size_t limbs = divider->bch->limbs, odd = units % 8, pairs = units / 8;
+    const size_t wide = __builtin_cpu_supports("vpclmulqdq") ? pairs / 2 * 2 : 0;
     uint64_t state[MAX_LIMBS + 1];
     uint16_t first[8] = {0};
     memcpy(first + 8 - odd, word, 2 * odd);
@@ -65,8 +78,8 @@ static void multiply(const Divider *divider, const uint16_t *word, size_t units,
     for (size_t j = 0; j < limbs; j++) {
         const uint64_t *powers = divider->powers + (j + 1) * divider->chunks - 2 * pairs;
         const __m128i *chunks = (const __m128i *)(word + odd);
-        __m128i sum = _mm_setzero_si128();
-        for (size_t i = 0; i < pairs; i++)
+        __m128i sum = wide ? wide_sum(chunks, wide, powers) : _mm_setzero_si128();
+        for (size_t i = wide; i < pairs; i++)
             sum ^= sum_of_products(_mm_loadu_si128(chunks + i), powers + 2 * i);
         sum ^= sum_of_products(_mm_loadu_si128((const __m128i *)first), powers - 2);
         state[j] ^= (uint64_t)sum[0];

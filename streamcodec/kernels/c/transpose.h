@@ -13,6 +13,14 @@ typedef struct {
     uint64_t line[64 + 1][LANES];
 } Tile;
 
+#ifdef AVX2
+#include "transpose_avx2.h"
+#else
+#define top_tiles(height, columns) 0
+#define write_tops(...)
+#define read_tops(...)
+#endif
+
 /* Swaps the high `half` bits of each group in `upper` with the low ones in `lower`. */
 static inline void swap_bits(uint64_t *upper, uint64_t *lower, const int half) {
     const uint64_t moved = (*upper >> half ^ *lower) & UINT64_MAX / (((uint64_t)1 << half) + 1);
@@ -51,17 +59,21 @@ static int stitch(const uint64_t *array, size_t height, size_t stride, size_t n,
                 memcpy(tiles[t].line[63 - i], from + i * stride, 8 * LANES);
             transpose(tiles + t);
         }
+        const size_t top = top_tiles(height, n - first);
         for (size_t j = 0; j < smaller(64 * LANES, n - first); j++) {
             const size_t bit = (first + j) * height, skip = bit % 8;
-            uint8_t *out = packed + bit / 8;
-            uint64_t pending = skip ? (uint64_t)*out << 56 : 0;
-            for (size_t t = 0; t < tile_count; t++, out += 8) {
+            uint8_t *out = packed + bit / 8 + 8 * top;
+            uint64_t pending = top    ? tiles[top - 1].line[j % 64][j / 64] << 1 << (63 - skip)
+                               : skip ? (uint64_t)*out << 56
+                                      : 0;
+            for (size_t t = top; t < tile_count; t++, out += 8) {
                 uint64_t value = tiles[t].line[j % 64][j / 64];
                 store64(out, swap_bytes(pending | value >> skip));
                 pending = value << 1 << (63 - skip);
             }
             *out = (uint8_t)(pending >> 56);
         }
+        write_tops(tiles, top, height, packed + first / 8 * height);
     }
     free(tiles);
     return 1;
@@ -76,14 +88,16 @@ static int unstitch(const uint8_t *packed, size_t size, size_t height, size_t st
     uint8_t *padded = (uint8_t *)(tiles + tile_count);
     for (size_t first = 0; first < n; first += 64 * LANES) {
         if (n - first < 64 * LANES) memset(tiles, 0, tile_count * sizeof *tiles);
+        const size_t top = top_tiles(height, n - first);
+        read_tops(packed + first / 8 * height, top, height, tiles);
         for (size_t j = 0; j < smaller(64 * LANES, n - first); j++) {
             const size_t bit = (first + j) * height, skip = bit % 8;
             const uint8_t *in = packed + bit / 8;
             if (bit / 8 + reach > size)
                 in = memcpy(memset(padded, 0, reach), in, size - bit / 8);
-            for (size_t t = 0; t < tile_count; t++, in += 8)
+            for (size_t t = top; t < tile_count; t++)
                 tiles[t].line[j % 64][j / 64] =
-                    swap_bytes(load64(in)) << skip | (uint64_t)in[8] >> (8 - skip);
+                    swap_bytes(load64(in + 8 * t)) << skip | (uint64_t)in[8 * t + 8] >> (8 - skip);
         }
         for (size_t t = 0; t < tile_count; t++) {
             uint64_t *to = array + 64 * t * stride + first / 64;
