@@ -15,9 +15,9 @@ def random_bytes(size, seed=0):
     return np.random.default_rng(seed).bytes(size)
 
 
-def tar_of_real_files(size):
+def tar_of_real_files(size, parts=("stdlib", "purelib")):
     """The first so many bytes of a tar of Python's own library, and then of its packages."""
-    folders = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib")]
+    folders = [Path(sysconfig.get_path(name)) for name in parts]
     with tarfile.open(fileobj=(stored := io.BytesIO()), mode="w") as tar:
         for path in (path for folder in folders for path in sorted(folder.rglob("*"))):
             if path.is_file() and stored.tell() < size:

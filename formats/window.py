@@ -6,6 +6,8 @@ from collections.abc import Generator
 from streamcodec.buffers import Buffers
 from streamcodec.formats.foreign import SAMPLE
 
+_SPARE = 1 << 16
+
 
 class Window:
     """The bytes from `start` to `end` of the file. `closed` says that no more will come."""
@@ -20,24 +22,27 @@ class Window:
 
     def feed(self, chunk: bytes | bytearray | memoryview) -> None:
         """Add the file's next bytes. They are copied, unless they cannot change."""
-        if self.end == len(self.head) < SAMPLE:
-            self.head += bytes(chunk[: SAMPLE - self.end])
         if self.start == self.end and isinstance(chunk, bytes):
             self._room, self._base = memoryview(chunk), self.start
         elif chunk:
-            if self.end + len(chunk) > self._base + len(self._room):
-                self._move(len(chunk))
-            at = self.end - self._base
-            self._room[at : at + len(chunk)] = chunk
-        self.end += len(chunk)
+            self.space(len(chunk))[: len(chunk)] = chunk
+        self.advance(len(chunk))
 
-    def _move(self, more: int) -> None:
-        """Go to a buffer with space for `more` bytes. Views of the old one stay valid."""
-        kept = self.view(self.start, self.end - self.start)
-        # The spare eighth keeps small chunks from moving the same bytes again and again.
-        size = max(self.wanted - self.start, len(kept) * 9 // 8) + more
-        self._room, self._base = self._buffers.view(size), self.start
-        self._room[: len(kept)] = kept
+    def space(self, least: int) -> memoryview:
+        """Where the file's next bytes go, if the owner reads them in and calls `advance`."""
+        if self.end + least > self._base + len(self._room):
+            kept = self.view(self.start, self.end - self.start)  # views of this buffer stay valid
+            # The extra eighth keeps small chunks from moving the same bytes again and again.
+            size = max(self.wanted - self.start, len(kept) * 9 // 8 + least) + _SPARE
+            self._room, self._base = self._buffers.view(size), self.start
+            self._room[: len(kept)] = kept
+        return self._room[self.end - self._base :]
+
+    def advance(self, size: int) -> None:
+        """So many more bytes have come."""
+        start, self.end = self.end, self.end + size
+        if start == len(self.head) < SAMPLE:
+            self.head += self.read(start, SAMPLE - start)
 
     def wait(self, until: int) -> Generator[None, None, bool]:
         """Yield until the window reaches that far. False if the file ends before."""

@@ -169,9 +169,10 @@ class Scheme:
         return unseal(message.data[span], self.key)
 
     def _borrow(self, height: int) -> Workspace:
-        if height == self.m + self.z:
-            with suppress(IndexError):
+        with suppress(IndexError):
+            if height == self.m + self.z:
                 return self._spare.pop()
+            self._spare.pop()  # a short codeword is mostly the last, and can have that memory
         return Workspace(self.rows, height, self.z)
 
     def _put_back(self, work: Workspace) -> None:

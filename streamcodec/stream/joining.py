@@ -24,9 +24,10 @@ def joined(parts: Iterable[Part], expected: int) -> bytes:
         start = whole.tell()
         if len(part) < _LARGE_PART or start + len(part) > expected:
             whole.write(part)
-            continue
-        with whole.getbuffer() as room:
-            run.fill(room[start : start + len(part)], part)
-        whole.seek(start + len(part))
+        else:
+            with whole.getbuffer() as room:
+                run.fill(room[start : start + len(part)], part)
+            whole.seek(start + len(part))
+        del part  # so that its buffer can hold the next
     whole.truncate()
     return whole.getvalue()

@@ -1,5 +1,6 @@
 """Reading a binary file into a reader's window, as the reader asks for more."""
 
+import io
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
@@ -9,7 +10,7 @@ from streamcodec.stream.decoding.decode_frames import Decoding, Event
 from streamcodec.stream.files.any_file import File, position_of, read_some
 
 _T = TypeVar("_T")
-_LEAST, _MOST = 1 << 16, 1 << 18
+_LEAST, _MOST = 1 << 16, 1 << 19
 
 
 class InputFile:
@@ -25,9 +26,20 @@ class InputFile:
         """One read, which on a pipe takes what is there and does not wait for more."""
         if self._at != window.end:
             self._file.seek(self._start + window.end)
-        chunk = read_some(self._file, min(max(window.wanted - window.end, _LEAST), _MOST))
-        window.feed(chunk)
-        window.closed, self._at = not chunk, window.end
+        before = window.end
+        missing = min(max(window.wanted - before, 1), _MOST)
+        size = max(missing, _LEAST)
+        if count := self._read_in_place(window, missing, size):
+            window.advance(count)
+        else:
+            window.feed(read_some(self._file, size))
+        window.closed, self._at = window.end == before, window.end
+
+    def _read_in_place(self, window: Window, least: int, most: int) -> int | None:
+        """Spare a copy, if the file is of the usual kind and has bytes ready."""
+        if type(self._file) is not io.BufferedReader:
+            return None
+        return self._file.readinto1(window.space(least)[:most])
 
     def serve(self, window: Window, items: Iterable[_T | None], advance: Advance) -> Iterator[_T]:
         """A reader's items, with a read for each None. `advance` is told of the bytes passed."""
