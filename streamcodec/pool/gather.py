@@ -70,7 +70,8 @@ def batches_of(reads: Iterable[Any]) -> Iterator[Batch]:
                 name = next(pair_numbers)
                 records += (_record(mate, name) for mate in read)
             else:
-                records.append(_record(read, mates.shared_name(str(getattr(read, "name", "")))))
+                (shared,) = mates.shared_names([str(getattr(read, "name", ""))])
+                records.append(_record(read, shared))
         yield Batch(*zip(*records, strict=True))
 
 

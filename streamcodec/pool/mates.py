@@ -3,6 +3,8 @@
 A strand is followed from its marker on, so the read from the far end helps only through its mate.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,10 +19,15 @@ _SURE_OVERLAP = 30
 _BATCH = 8192
 
 
-def shared_name(title: str) -> str:
-    """The part of a read's title that its mate's has too."""
-    name = title.partition(" ")[0].partition("\t")[0]
-    return name[:-2] if name.endswith(("/1", "/2")) else name
+def shared_names(titles: Sequence[str]) -> Sequence[str]:
+    """The part of each read's title that its mate's has too."""
+    names, text = titles, "".join(titles)
+    for blank in " \t":
+        if blank in text:
+            names = [name.partition(blank)[0] for name in names]
+    if "/" in text:
+        names = [name[:-2] if name.endswith(("/1", "/2")) else name for name in names]
+    return names
 
 
 def joined(reads: Reads, names: NDArray[np.int64], each: Map) -> Reads:

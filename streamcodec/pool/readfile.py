@@ -16,7 +16,7 @@ from streamcodec import text
 from streamcodec.errors import DataError
 from streamcodec.formats import foreign
 from streamcodec.pool.gather import BATCH, Batch
-from streamcodec.pool.mates import shared_name
+from streamcodec.pool.mates import shared_names
 from streamcodec.running import Advance, no_progress
 
 Record = tuple[str, str, str]  # letters, qualities and name
@@ -95,7 +95,7 @@ def _in_lists(items: Iterator[_T], size: int) -> Iterator[list[_T]]:
 def _batched(records: Iterator[Record]) -> Iterator[Batch]:
     for some in _in_lists(records, BATCH):
         letters, qualities, names = zip(*some, strict=True)
-        yield Batch(letters, qualities, list(map(shared_name, names)))
+        yield Batch(letters, qualities, shared_names(names))
 
 
 def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
@@ -113,7 +113,7 @@ def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
         if not is_plain:
             yield from _batched(parse(chain(some, chain.from_iterable(lists))))
             return
-        yield Batch(letters, qualities, [shared_name(title[1:]) for title in titles])
+        yield Batch(letters, qualities, shared_names([title[1:] for title in titles]))
 
 
 def parse(raw_lines: Iterable[str]) -> Iterator[Record]:

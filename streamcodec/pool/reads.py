@@ -34,7 +34,7 @@ _BASE_CODES, _QUALITY_CODES = _base_codes().tobytes(), _quality_codes().tobytes(
 def codes_of(letters: bytes, qualities: bytes | None = None) -> Bytes:
     """Letters as codes. Qualities that are all the same say nothing, and are left out."""
     codes = np.frombuffer(letters.translate(_BASE_CODES), np.uint8)
-    if qualities and qualities.strip(qualities[:1]):
+    if qualities and qualities != qualities[:1] * len(qualities):
         return codes | np.frombuffer(qualities.translate(_QUALITY_CODES), np.uint8)
     return codes
 
