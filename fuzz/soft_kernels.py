@@ -3,6 +3,9 @@
 import numpy as np
 
 from streamcodec import kernels
+from streamcodec.block.walk import WalkCode
+from streamcodec.chain import spec
+from streamcodec.chain.scaling import scale
 from streamcodec.code.urns import Urns
 from streamcodec.kernels.tables import BAND, SLACK, WINDOW, Exits, Markers, Rates, Tracks
 from streamcodec.soft import matrix
@@ -36,7 +39,23 @@ def undraw(choices):
     return [urns, words, np.zeros_like(messages), Urns(urns).bits, np.zeros(len(words), bool)]
 
 
+def _walk_that_leaps(choices):
+    """Enough blocks of a chain with one choice for the short cut in leaps.h, and a few faults."""
+    chain = choices.pick(("no-11", "0=5,1=2", "000=3,001=2,010=2,100=2", "01=1,10=1,11=2"))
+    code = WalkCode(scale(spec.resolve(chain), choices.between(100, 300)))
+    rng, count = _rng(choices), 9000 // code.length
+    bits = rng.integers(0, 2, (count, code.bits), np.uint8)
+    words = code._urns.words(np.packbits(bits, axis=1), spare=code.length)
+    words[:, code._urns.length :] = 1
+    for _ in range(choices.below(9)):
+        words[rng.integers(count), choices.pick((rng.integers(9), code._urns.length - 1))] ^= 1
+    words[0, 0] ^= choices.pick((0, 2))
+    return [code._exits, words, np.zeros((count, code.length), np.uint8)]
+
+
 def walk(choices):
+    if choices.below(2):
+        return _walk_that_leaps(choices)
     rng, size, count = _rng(choices), choices.between(1, 6), choices.between(1, 18)
     ends = np.cumsum(lengths := rng.integers(0, 9, size))
     heads, length = rng.integers(0, size, (size, 16)), 1 + choices.size(80)

@@ -3,6 +3,7 @@
  * As in urns.h, several blocks go side by side, because each step waits for the one before it.
  * A word has as much room after its lists as a block has steps, so no cursor can leave it.
  */
+#include "leaps.h"
 
 #define WALKERS 8
 
@@ -55,13 +56,21 @@ static ALWAYS_INLINE int walk_all(const Exits *exits, uint8_t *words, size_t siz
                                   size_t length, uint8_t *valid, int is_back, size_t count) {
     Stop *stops = new_stops(exits);
     if (!stops) return 0;
-    for (size_t m = 0; m < count; m += WALKERS) {
+    Leaps *leaps = new_leaps(exits, length, count, is_back);
+    for (size_t m = 0, some; m < count; m += some) {
         uint8_t *word = words + m * size, *block = blocks + m * length;
         uint8_t *verdict = is_back ? valid + m : NULL;
-        if (count - m >= WALKERS)
+        some = smaller(count - m, WALKERS);
+        if (leaps && leap_through(exits, leaps, word, block, length, is_back)) {
+            if (is_back) *verdict = 1;
+            some = 1;
+        } else if (some == WALKERS) {
             walk_some(exits, stops, word, size, block, length, verdict, is_back, WALKERS);
-        else walk_some(exits, stops, word, size, block, length, verdict, is_back, count - m);
+        } else {
+            walk_some(exits, stops, word, size, block, length, verdict, is_back, some);
+        }
     }
+    free(leaps);
     free(stops);
     return 1;
 }

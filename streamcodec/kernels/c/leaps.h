@@ -1,0 +1,109 @@
+/* Walks of eight steps at a time, for two symbols and one vertex that has a choice, as in `no-11`.
+ *
+ * It is a short cut for walk.h. It gives up on any block that is out of the ordinary, which walk.h
+ * then takes one step at a time.
+ */
+
+#define MOST_LEAP_VERTICES 15
+#define WRONG_EXIT (1 << MOST_LEAP_VERTICES)
+
+/* What eight steps from one vertex do, for one choice of the next eight symbols that they read. */
+typedef struct {
+    uint64_t written;     /* a byte for each symbol: of the block, or going back, of the list */
+    uint16_t passed;      /* a bit for each vertex without a choice, and WRONG_EXIT */
+    uint8_t listed, head; /* the symbols of the list that are used, and the vertex reached */
+} Leap;
+
+typedef struct {
+    size_t chooser;
+    Leap table[MOST_LEAP_VERTICES][256];
+    uint8_t list[]; /* going back: the list is made here, since a leap writes past its end */
+} Leaps;
+
+/* A vertex's one exit. The other symbol leads to the last vertex, which is a dead end. */
+static inline unsigned only_exit(const Exits *exits, size_t vertex) {
+    return exits->vertices[vertex].heads[0] + 1 == exits->count;
+}
+
+static Leap leap_from(const Exits *exits, size_t chooser, size_t vertex, unsigned read,
+                      size_t steps, int is_back) {
+    Leap leap = {0, 0, 0, 0};
+    for (size_t step = 0; step < steps; step++) {
+        uint64_t symbol = read >> (is_back ? step : leap.listed) & 1;
+        if (vertex == chooser) {
+            leap.written |= symbol << 8 * (is_back ? leap.listed : step);
+            leap.listed++;
+        } else {
+            leap.passed |= (uint16_t)(1 << vertex);
+            if (is_back && symbol != only_exit(exits, vertex)) leap.passed |= WRONG_EXIT;
+            symbol = only_exit(exits, vertex);
+            if (!is_back) leap.written |= symbol << 8 * step;
+        }
+        vertex = exits->vertices[vertex].heads[symbol];
+    }
+    leap.head = (uint8_t)vertex;
+    return leap;
+}
+
+/* NULL if the graph is of another kind, or the blocks are too few to pay for a table. */
+static Leaps *new_leaps(const Exits *exits, size_t length, size_t count, int is_back) {
+    size_t chooser = 0, choosers = 0;
+    for (size_t v = 0, taken = 0; v < exits->count; v++) {
+        const Vertex *vertex = exits->vertices + v;
+        if (vertex->first < taken) return NULL; /* two vertices share a place in the word */
+        if (vertex->end > vertex->first) chooser = v, choosers++;
+        taken = vertex->end + (size_t)(vertex->end == vertex->first);
+    }
+    if (choosers != 1 || exits->count > MOST_LEAP_VERTICES || count * length < 2048 * exits->count)
+        return NULL;
+    Leaps *leaps = malloc(sizeof *leaps + length + 8);
+    if (!leaps) return NULL;
+    leaps->chooser = chooser;
+    for (size_t v = 0; v < exits->count; v++)
+        for (unsigned read = 0; read < 256; read++)
+            leaps->table[v][read] = leap_from(exits, chooser, v, read, 8, is_back);
+    return leaps;
+}
+
+/* The low bit of each of eight bytes. */
+static inline unsigned low_bit_of_each(uint64_t bytes) {
+    return (unsigned)((bytes & 0x0101010101010101) * 0x0102040810204080 >> 56);
+}
+
+static inline int is_binary(const uint8_t *symbols, size_t size) {
+    uint8_t any = 0;
+    for (size_t i = 0; i < size; i++) any |= symbols[i];
+    return any < 2;
+}
+
+/* Copies from the word to the block, or the other way. Returns 0 if it gives up, and then a word is
+ * as it was. Otherwise the walk has used its list exactly, and has ended on the start. */
+static ALWAYS_INLINE int leap_through(const Exits *exits, Leaps *leaps, uint8_t *word,
+                                      uint8_t *block, size_t length, const int is_back) {
+    const Vertex *chooser = exits->vertices + leaps->chooser;
+    const size_t size = chooser->end - chooser->first, whole = length / 8 * 8;
+    uint8_t *list = is_back ? leaps->list : word + chooser->first;
+    size_t vertex = exits->start, listed = 0, passed = 0;
+    if (!(is_back ? is_binary(block, length) : is_binary(list, size))) return 0;
+    for (size_t at = 0; at < whole; at += 8) {
+        const unsigned read = low_bit_of_each(load64(is_back ? block + at : list + listed));
+        const Leap *leap = leaps->table[vertex] + read;
+        store64(is_back ? list + listed : block + at, leap->written);
+        vertex = leap->head, listed += leap->listed, passed |= leap->passed;
+    }
+    uint64_t rest = 0;
+    memcpy(&rest, is_back ? block + whole : list + listed, length % 8);
+    const Leap last =
+        leap_from(exits, leaps->chooser, vertex, low_bit_of_each(rest), length % 8, is_back);
+    memcpy(is_back ? list + listed : block + whole, &last.written, length % 8);
+    passed |= last.passed;
+    if (last.head != exits->start || listed + last.listed != size || passed & WRONG_EXIT) return 0;
+    if (is_back) memcpy(word + chooser->first, list, size);
+    for (size_t v = 0; v < exits->count; v++) {
+        uint8_t *slot = word + exits->vertices[v].first;
+        if (!(passed >> v & 1)) continue;
+        if (is_back) *slot = (uint8_t)only_exit(exits, v);
+        if (*slot != only_exit(exits, v)) return 0;
+    }
+    return 1;
+}
