@@ -1,6 +1,7 @@
 """How fast a pool of a real file decodes, beside edlib aligning each read to its true strand."""
 
 import tempfile
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from benchmarks.inputs import tar_of_real_files
 from benchmarks.measuring import COMMAND, finish, start, target, timed
 from streamcodec.study.sequencer import damaged
 
-SIZE, DEPTH, ERRORS, ROUNDS = 1_000_000, 10, 0.02, 3
+SIZE, DEPTH, ERRORS, ROUNDS = 1_000_000, 10, 0.02, 5
 
 
 def sequenced(size):
@@ -49,15 +50,17 @@ def main(folder):
         "decode_pool": streamcodec.decode_pool,
         "decode_pool, two threads": partial(streamcodec.decode_pool, threads=2),
     }
-    best, peak = dict.fromkeys([*runs, "command", "command, two threads"], np.inf), 0
+    times, peak = defaultdict(list), 0
     for _ in range(ROUNDS):
         for name, function in runs.items():
             seconds, result = timed(function, reads)
             assert result == data or name.startswith("edlib")
-            best[name] = min(best[name], seconds)
+            times[name].append(seconds)
         for name, threads in (("command", 1), ("command, two threads", 2)):
             seconds, megabytes = command(data, reads, folder, "-T", threads)
-            best[name], peak = min(best[name], seconds), max(peak, megabytes)
+            times[name].append(seconds)
+            peak = max(peak, megabytes)
+    best = {name: min(seconds) for name, seconds in times.items()}
     print(f"{SIZE:,} bytes, {len(reads):,} reads with {ERRORS:.0%} errors, in seconds")
     for name, seconds in best.items():
         print(f"  {name:<50}{seconds:7.2f}")
@@ -68,7 +71,9 @@ def main(folder):
         )
     target("peak MB of the command", peak, high=1000)
     seconds, megabytes = command(*sequenced(10 * SIZE)[:2], folder)
-    target(f"ten times the file ({megabytes:,.0f} MB) / one", seconds / best["command"], high=12)
+    # One long run has its share of a machine's busy moments, so it is set against the mean.
+    ratio = seconds / np.mean(times["command"])
+    target(f"ten times the file ({megabytes:,.0f} MB) / one", ratio, high=12)
 
 
 if __name__ == "__main__":
