@@ -154,3 +154,21 @@ def test_flushes_warn_once_and_can_be_turned_off(write, options):
     assert len(caught) == 1
     with warnings.catch_warnings(action="error"):
         assert written(flushes=False) == encode(data, **options)
+
+
+def test_bytes_that_a_pipe_has_buffered_are_read_without_waiting_for_more():
+    encoder = streamcodec.Encoder(n=256, m=32)
+    sent = [b"greeting\n" + encoder.encode(b"question") + encoder.flush()]
+
+    class Pipe(io.RawIOBase):
+        def readable(self):
+            return True
+
+        def readinto(self, buffer):
+            assert sent, "this read would wait, and the other side waits for an answer"
+            buffer[: len(sent[0])] = sent[0]
+            return len(sent.pop())
+
+    pipe = io.BufferedReader(Pipe())
+    assert pipe.readline() == b"greeting\n"
+    assert streamcodec.open(pipe).read1() == b"question"

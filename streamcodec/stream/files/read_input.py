@@ -28,18 +28,17 @@ class InputFile:
             self._file.seek(self._start + window.end)
         before = window.end
         missing = min(max(window.wanted - before, 1), _MOST)
-        size = max(missing, _LEAST)
-        if count := self._read_in_place(window, missing, size):
+        size = max(missing, _LEAST) if self.seekable else _LEAST
+        # Reading in place spares a copy, but on a pipe it may wait though it has bytes to give.
+        if (
+            self.seekable
+            and type(self._file) is io.BufferedReader
+            and (count := self._file.readinto1(window.space(missing)[:size]))
+        ):
             window.advance(count)
         else:
             window.feed(read_some(self._file, size))
         window.closed, self._at = window.end == before, window.end
-
-    def _read_in_place(self, window: Window, least: int, most: int) -> int | None:
-        """Spare a copy, if the file is of the usual kind and has bytes ready."""
-        if type(self._file) is not io.BufferedReader:
-            return None
-        return self._file.readinto1(window.space(least)[:most])
 
     def serve(self, window: Window, items: Iterable[_T | None], advance: Advance) -> Iterator[_T]:
         """A reader's items, with a read for each None. `advance` is told of the bytes passed."""
