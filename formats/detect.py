@@ -30,7 +30,7 @@ def is_text(window: Window, expected: bool) -> Generator[None, None, bool]:
     if window.read(0, len(tags.SYNC)) == tags.SYNC:
         return False
     yield from window.wait(SAMPLE)
-    raw = bytes(window.read(0, SAMPLE))
+    raw = window.read(0, SAMPLE)
     if not looks_like_text(raw):
         return False
     text = _decoded(raw).lstrip().lower()

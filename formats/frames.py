@@ -112,9 +112,7 @@ class FrameReader:
         self.position = min(self.position, window.end)
         return State.AT_TAG
 
-    def _checked_body(
-        self, start: int, size: int
-    ) -> Reading[tuple[bytes | bytearray | memoryview, bool]]:
+    def _checked_body(self, start: int, size: int) -> Reading[tuple[bytes | memoryview, bool]]:
         """A body, and whether it is as it was written.
 
         Bytes that were checked for an earlier tag are searched first, and checked again only if

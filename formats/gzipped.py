@@ -34,7 +34,7 @@ def _inflated(window: Window) -> Iterator[bytes | None]:
     """Pieces of data from each gzip member in turn, or None to ask for more input."""
     member = None
     while (yield from window.wait(window.start + 1)):
-        raw = bytes(window.read(window.start, _PIECE))
+        raw = window.read(window.start, _PIECE)
         window.release(window.start + len(raw))
         while raw := raw if member else raw.lstrip(b"\0"):
             member = member or zlib.decompressobj(wbits=31)

@@ -105,7 +105,7 @@ class Scanner:
         while not self._text and not self._ended:
             if not self._decoder:
                 yield from window.wait(window.start + SNIFF_BYTES)
-                encoding = encoding_of(bytes(window.read(window.start, SNIFF_BYTES)))
+                encoding = encoding_of(window.read(window.start, SNIFF_BYTES))
                 decoder = codecs.getincrementaldecoder(encoding)("replace")
                 self._decoder = io.IncrementalNewlineDecoder(decoder, translate=True)
             self._ended = not (yield from window.wait(window.start + 1))

@@ -62,6 +62,11 @@ static inline uint64_t swap_bytes(uint64_t x) {
 #endif
 }
 
+/* The low bit of each of eight bytes. */
+static inline unsigned low_bit_of_each(uint64_t bytes) {
+    return (unsigned)((bytes & 0x0101010101010101) * 0x0102040810204080 >> 56);
+}
+
 /* SplitMix64's output for step `counter` from `seed`, with its published constants. */
 static inline uint64_t splitmix(uint64_t seed, uint64_t counter) {
     uint64_t x = seed + counter * 0x9E3779B97F4A7C15;

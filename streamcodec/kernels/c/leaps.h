@@ -65,11 +65,6 @@ static Leaps *new_leaps(const Exits *exits, size_t length, size_t count, int is_
     return leaps;
 }
 
-/* The low bit of each of eight bytes. */
-static inline unsigned low_bit_of_each(uint64_t bytes) {
-    return (unsigned)((bytes & 0x0101010101010101) * 0x0102040810204080 >> 56);
-}
-
 static inline int is_binary(const uint8_t *symbols, size_t size) {
     uint8_t any = 0;
     for (size_t i = 0; i < size; i++) any |= symbols[i];

@@ -5,8 +5,6 @@
  * after it, but never out of the arena, and then the row is refused.
  */
 
-#define LOW_OF_EACH_BYTE 0x0101010101010101
-
 typedef struct {
     uint32_t *next;     /* for each context, its next byte in `buckets` */
     uint16_t *contexts; /* of each column: the k symbols above, as a number */
@@ -30,7 +28,7 @@ static inline uint64_t bit_of_each(const uint8_t *from, const int bit) {
     }
 #else
     for (int i = 0; i < 64; i += 8)
-        word |= (load64(from + i) >> bit & LOW_OF_EACH_BYTE) * 0x0102040810204080 >> 56 << i;
+        word |= (uint64_t)low_bit_of_each(load64(from + i) >> bit) << i;
 #endif
     return word;
 }

@@ -50,7 +50,7 @@ class ItemReader:
         """Just after an End: what the window holds beyond it."""
         window = self._content
         at = self._container.position if self._container else window.end
-        return bytes(window.read(max(at, window.start), window.end - at))
+        return window.read(max(at, window.start), window.end - at)
 
     def _read(self, may_hop: Callable[[Label], bool]) -> Reading[None]:
         if self.format is None:
