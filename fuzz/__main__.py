@@ -17,8 +17,8 @@ BUILD = ROOT / "build" / "fuzz"
 _LIMITS = ("-timeout=25", "-rss_limit_mb=1024", "-max_len=1024", "-len_control=0")
 _FAVOUR_FAST = "-entropic_scale_per_exec_time=1"
 # Seconds before a new worker takes over the corpus. Under Atheris's instrumentation a process grows
-# by some kilobytes with each run, which in time would pass for a finding.
-_SHIFT = 60
+# with each run, in `pool` by 0.3 MB, which in time would pass for a finding.
+_SHIFT, _POOL_SHIFT = 60, 20
 
 
 def _start(name, library, arguments, log=None):
@@ -32,10 +32,10 @@ def _start(name, library, arguments, log=None):
 
 
 def _campaign(name, library, seconds):
-    path = BUILD / f"{name}.log"
+    path, shift = BUILD / f"{name}.log", _POOL_SHIFT if name == "pool" else _SHIFT
     with path.open("w") as log:
-        for done in range(0, seconds, _SHIFT):
-            flags = [f"-max_total_time={min(_SHIFT, seconds - done)}", "-print_final_stats=1"]
+        for done in range(0, seconds, shift):
+            flags = [f"-max_total_time={min(shift, seconds - done)}", "-print_final_stats=1"]
             if status := _start(name, library, [*flags, BUILD / name / "corpus"], log):
                 break
     text = path.read_text(errors="replace")
