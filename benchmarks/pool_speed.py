@@ -1,7 +1,6 @@
 """How fast a pool of a real file decodes, beside edlib aligning each read to its true strand."""
 
 import tempfile
-from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
@@ -50,17 +49,15 @@ def main(folder):
         "decode_pool": streamcodec.decode_pool,
         "decode_pool, two threads": partial(streamcodec.decode_pool, threads=2),
     }
-    times, peak = defaultdict(list), 0
+    best, peak = dict.fromkeys([*runs, "command", "command, two threads"], np.inf), 0
     for _ in range(ROUNDS):
         for name, function in runs.items():
             seconds, result = timed(function, reads)
             assert result == data or name.startswith("edlib")
-            times[name].append(seconds)
+            best[name] = min(best[name], seconds)
         for name, threads in (("command", 1), ("command, two threads", 2)):
             seconds, megabytes = command(data, reads, folder, "-T", threads)
-            times[name].append(seconds)
-            peak = max(peak, megabytes)
-    best = {name: min(seconds) for name, seconds in times.items()}
+            best[name], peak = min(best[name], seconds), max(peak, megabytes)
     print(f"{SIZE:,} bytes, {len(reads):,} reads with {ERRORS:.0%} errors, in seconds")
     for name, seconds in best.items():
         print(f"  {name:<50}{seconds:7.2f}")
@@ -71,9 +68,7 @@ def main(folder):
         )
     target("peak MB of the command", peak, high=1000)
     seconds, megabytes = command(*sequenced(10 * SIZE)[:2], folder)
-    # One long run has its share of a machine's busy moments, so it is set against the mean.
-    ratio = seconds / np.mean(times["command"])
-    target(f"ten times the file ({megabytes:,.0f} MB) / one", ratio, high=12)
+    target(f"ten times the file ({megabytes:,.0f} MB) / one", seconds / best["command"], high=12)
 
 
 if __name__ == "__main__":
