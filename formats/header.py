@@ -66,7 +66,7 @@ def build(header: Header) -> bytes:
     return bytes(_HEADER.build({**fields, "alphabet": chain.alphabet.encode(), "edges": edges}))
 
 
-def recover(body: bytes | bytearray, size: int, check: int) -> bytes | None:
+def recover(body: bytes, size: int, check: int) -> bytes | None:
     """A copy with the right check, or else the majority of all, if that has it."""
     copies = np.frombuffer(body.ljust(COPIES * size, b"\0"), np.uint8).reshape(COPIES, size)
     for copy in copies:

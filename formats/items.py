@@ -50,7 +50,7 @@ class Start(NamedTuple):
 
 
 class Frame(NamedTuple):
-    packed: bytes | bytearray | memoryview | None  # None if the reader hopped over it
+    packed: bytes | memoryview | None  # None if the reader hopped over it
     height: int  # m + Z
     label: Label | None = None
     intact: bool = True  # as far as the file can tell

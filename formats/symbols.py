@@ -11,7 +11,7 @@ from streamcodec.kernels.tables import Buffer, Bytes
 _PIECE = 1 << 20  # symbols at a time, since each bit takes a byte on the way
 
 
-def bits_of(packed: bytes | bytearray | memoryview, count: int) -> bitarray:
+def bits_of(packed: bytes | memoryview, count: int) -> bitarray:
     """The first `count` bits."""
     return bitarray(buffer=packed, endian="big")[:count]
 

@@ -38,18 +38,18 @@ class Tag(NamedTuple):
         return b"".join((SYNC, b"\0", rest, SYNC, b"\1", rest, SYNC, b"\2", rest))
 
 
-def check_of(body: bytes | bytearray | memoryview) -> int:
+def check_of(body: bytes | memoryview) -> int:
     return xxh3_64_intdigest(body) & 0xFFFFFFFF
 
 
-def _unseal(sealed: bytes | bytearray) -> Tag | None:
+def _unseal(sealed: bytes) -> Tag | None:
     fields = sealed[: _FIELDS.size]
     if len(sealed) < _SEALED or crc32(fields).to_bytes(4, "little") != sealed[_FIELDS.size :]:
         return None
     return Tag(*_FIELDS.unpack(fields))
 
 
-def parse(raw: bytes | bytearray) -> Tag | None:
+def parse(raw: bytes) -> Tag | None:
     """The tag in these bytes, from any copy or from their majority."""
     copies = []
     for start in range(len(SYNC) + 1, TAG_BYTES, COPY_BYTES):

@@ -6,7 +6,7 @@ from collections.abc import Generator
 from streamcodec.buffers import Buffers
 from streamcodec.formats.foreign import SAMPLE
 
-_SPARE = 1 << 16
+_SPARE = 1 << 16  # room after what is wanted, so that the next tag needs no move
 
 
 class Window:

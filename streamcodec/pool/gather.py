@@ -65,13 +65,13 @@ def batches_of(reads: Iterable[Any]) -> Iterator[Batch]:
             yield Batch(list(map(str.strip, some)))
             continue
         records: list[tuple[str, str, object]] = []
-        for read in some:
+        names = mates.shared_names([str(getattr(read, "name", "")) for read in some])
+        for read, name in zip(some, names, strict=True):
             if isinstance(read, tuple | list) and len(read) == 2:
-                name = next(pair_numbers)
-                records += (_record(mate, name) for mate in read)
+                number = next(pair_numbers)
+                records += (_record(mate, number) for mate in read)
             else:
-                (shared,) = mates.shared_names([str(getattr(read, "name", ""))])
-                records.append(_record(read, shared))
+                records.append(_record(read, name))
         yield Batch(*zip(*records, strict=True))
 
 

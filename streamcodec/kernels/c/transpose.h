@@ -63,9 +63,9 @@ static int stitch(const uint64_t *array, size_t height, size_t stride, size_t n,
         for (size_t j = 0; j < smaller(64 * LANES, n - first); j++) {
             const size_t bit = (first + j) * height, skip = bit % 8;
             uint8_t *out = packed + bit / 8 + 8 * top;
-            uint64_t pending = top    ? tiles[top - 1].line[j % 64][j / 64] << 1 << (63 - skip)
-                               : skip ? (uint64_t)*out << 56
-                                      : 0;
+            uint64_t pending = 0; /* the bits before this one in its byte */
+            if (top) pending = tiles[top - 1].line[j % 64][j / 64] << 1 << (63 - skip);
+            else if (skip) pending = (uint64_t)*out << 56;
             for (size_t t = top; t < tile_count; t++, out += 8) {
                 uint64_t value = tiles[t].line[j % 64][j / 64];
                 store64(out, swap_bytes(pending | value >> skip));
