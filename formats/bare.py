@@ -45,7 +45,7 @@ class BareWriter:
         return is_last and _last_may_be_short(self._header, 7 if self._form == "bits" else 0)
 
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
-        del codeword[len(codeword) - self._header.chain.k * self._header.symbol_bits :]
+        codeword = codeword[: height * self._header.chain.n * self._header.symbol_bits]
         if self._form == "fasta" and label.index == 0:
             return [title.build(self._header, label.origin), *self._parts(codeword)]
         return self._parts(codeword)

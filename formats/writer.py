@@ -25,7 +25,6 @@ class ContainerWriter:
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
         self._origin = label.origin
         parts = [] if self._frames else self._header_item()
-        codeword.fill()
         body, self._total = memoryview(codeword), label.total
         kind = PARITY if label.is_parity else DATA
         parts += self._item(kind, height, check_of(body), body, label.is_final)

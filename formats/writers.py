@@ -25,7 +25,7 @@ class Writer(Protocol):
         """Whether the next codeword may have fewer than m payload rows."""
 
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
-        """The bytes for the next codeword."""
+        """The bytes for the next codeword, whose last byte is filled with zeros."""
 
     def end(self, digest: int) -> list[Part]:
         """The bytes after the last."""

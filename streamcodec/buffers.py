@@ -10,33 +10,31 @@ from contextlib import suppress
 from bitarray import bitarray
 
 _EXPORTS = 7  # the field of bitarray.buffer_info that counts the views of its memory
+_MOST_TRIED = 16
 
 
 class Buffers:
-    """Lends buffers, to any thread. One is lent again only when no view of it is left."""
+    """Lends buffers, to any thread. One is lent again only when no view of it is left.
+
+    A view that lives on, as in a frame that a profiler keeps, costs a new buffer and nothing else.
+    """
 
     def __init__(self) -> None:
-        self._returned: deque[bitarray] = deque()
-
-    def borrow(self, size: int) -> bitarray:
-        """At least `size` bytes, which may hold anything."""
-        with suppress(IndexError):  # another thread took the last one
-            for _ in range(len(self._returned)):
-                buffer = self._returned.popleft()
-                if not buffer.buffer_info()[_EXPORTS]:
-                    buffer.fill()
-                    buffer.frombytes(bytes(max(0, size - buffer.nbytes)))
-                    return buffer
-                self._returned.append(buffer)
-        return bitarray(8 * size, endian="big")
-
-    def give_back(self, buffer: bitarray) -> None:
-        """From now on it may be used only through the views that exist already."""
-        self._returned.append(buffer)
+        self._lent: deque[bitarray] = deque()  # the oldest first
 
     def view(self, size: int) -> memoryview:
-        """Borrow for as long as this view, or any slice of it, exists."""
-        buffer = self.borrow(size)
+        """At least `size` bytes, which may hold anything, for as long as any slice of it exists."""
+        buffer = self._unused(size) or bitarray(8 * size)
         view = memoryview(buffer)
-        self.give_back(buffer)
+        self._lent.append(buffer)
         return view
+
+    def _unused(self, size: int) -> bitarray | None:
+        with suppress(IndexError):  # another thread took the last one
+            for _ in range(min(len(self._lent), _MOST_TRIED)):
+                buffer = self._lent.popleft()
+                if buffer.buffer_info()[_EXPORTS]:
+                    self._lent.append(buffer)
+                elif buffer.nbytes >= size:
+                    return buffer
+        return None

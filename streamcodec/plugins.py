@@ -4,11 +4,12 @@ fsspec has no entry point for compressions, and is slow to import. So `import st
 registers at once if fsspec is loaded, and otherwise as soon as it is.
 """
 
+import opcode
 import sys
 from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import Any
 
 from streamcodec.stream.file import StreamFile
@@ -17,15 +18,33 @@ from streamcodec.stream.files.any_file import File
 _REGISTRY = "fsspec.compression"
 
 
-def _open(file: File, mode: str = "r", **options: Any) -> StreamFile:
+class _FsspecFile(StreamFile):
     """fsspec flushes before it closes, and an upload ends only when its file is closed."""
-    stream = StreamFile(file, mode, **{"flushes": False, **options})
-    stream._opened.callback(file.close)
-    return stream
+
+    def __init__(self, file: File, mode: str = "r", **options: Any) -> None:
+        self._exception_before = sys.exception()
+        super().__init__(file, mode, **{"flushes": False, **options})
+        self._opened.callback(file.close)
+
+    def close(self) -> None:
+        """fsspec and its wrappers call this from their `__exit__`, and keep any exception back."""
+        self._is_abandoned |= sys.exception() is not self._exception_before and _with_has_failed()
+        super().close()
+
+
+def _with_has_failed() -> bool:
+    """Whether we were called from a `with` block that is ending in an exception.
+
+    A file that is closed in an `except` clause does not count: its owner may know that it is whole.
+    """
+    frame: FrameType | None = sys._getframe()
+    while frame and opcode.opname[frame.f_code.co_code[frame.f_lasti]] != "WITH_EXCEPT_START":
+        frame = frame.f_back
+    return frame is not None
 
 
 def _register(registry: ModuleType) -> None:
-    registry.register_compression("streamcodec", _open, "wcc", force=True)
+    registry.register_compression("streamcodec", _FsspecFile, "wcc", force=True)
 
 
 class _OnImport:

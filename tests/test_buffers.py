@@ -11,16 +11,13 @@ def test_a_buffer_is_lent_again_only_when_its_last_view_is_gone():
     first = part.obj
     assert buffers.view(100).obj is not first
     del part
-    assert any(buffers.borrow(100) is first for _ in range(2))
+    assert any(buffers.view(100).obj is first for _ in range(2))
 
 
-def test_a_buffer_that_was_cut_grows_to_what_is_asked():
+def test_a_buffer_that_is_too_small_is_not_lent():
     buffers = Buffers()
-    buffer = buffers.borrow(100)
-    del buffer[13:]
-    buffers.give_back(buffer)
-    assert buffers.borrow(200) is buffer
-    assert len(buffer) == 1600
+    buffers.view(100)
+    assert len(buffers.view(200)) == 200
 
 
 @given(st.lists(st.tuples(st.binary(max_size=40), st.booleans(), st.integers(0, 50))))

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
-from streamcodec import UsageError, decode, encode, simulate
+from streamcodec import TruncatedError, UsageError, decode, encode, simulate
 
 STUDY = {"n": 512, "m": 8, "correct": 2, "error_rates": [1e-3], "trials": 12}
 
@@ -31,6 +31,39 @@ def test_fsspec():
     assert fsspec.filesystem("memory").cat("notes.wcc") == encode(b"words")
     with fsspec.open("memory://notes.wcc", "rt", compression="streamcodec") as file:
         assert file.read() == "words"
+
+
+@pytest.mark.parametrize(("mode", "words"), [("wb", b"half"), ("wt", "half")])
+@pytest.mark.parametrize("opener", [fsspec.open, fsspec.filesystem("file").open])
+def test_an_exception_leaves_the_file_unfinished(tmp_path, opener, mode, words):
+    path = tmp_path / "half.wcc"
+    with pytest.raises(KeyError), opener(str(path), mode, compression="infer") as file:
+        file.write(words)
+        raise KeyError
+    with pytest.raises(TruncatedError, match="after the first 4 bytes"):
+        decode(path.read_bytes())
+
+
+def test_an_exception_that_is_handled_leaves_it_whole():
+    early = fsspec.open("memory://early.wcc", "wb", compression="infer").open()
+    try:
+        raise KeyError
+    except KeyError:
+        early.close()
+        with fsspec.open("memory://late.wcc", "wb", compression="infer"):
+            pass
+    assert fsspec.filesystem("memory").cat(["early.wcc", "late.wcc"]) == {
+        "/early.wcc": encode(b""),
+        "/late.wcc": encode(b""),
+    }
+
+
+def test_a_task_that_dies_leaves_its_file_unfinished(tmp_path):
+    lines = dask.bag.from_sequence(["first", 2], npartitions=1)
+    with pytest.raises(TypeError):
+        lines.to_textfiles(str(tmp_path / "*.wcc"), scheduler="sync")
+    with pytest.raises(TruncatedError):
+        decode((tmp_path / "0.wcc").read_bytes())
 
 
 @pytest.mark.parametrize("modules", ["fsspec, streamcodec", "streamcodec, fsspec"])

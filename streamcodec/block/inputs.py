@@ -35,7 +35,7 @@ def _numbers(given: Any, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
     if isinstance(given, bitarray):
         given = np.frombuffer(given.unpack(), np.uint8)
     try:
-        array = np.asarray(given)
+        array = np.asarray(given) if isinstance(given, np.ndarray) else np.array(given)
     except ValueError:
         raise UsageError(f"{name} must be an array, but its rows differ in length") from None
     if array.dtype.kind not in "biuf":

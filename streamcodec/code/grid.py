@@ -93,14 +93,18 @@ class Grid:
         """Room for the words of this many rows."""
         return np.empty((rows, self.lattice.units), np.uint16)
 
-    def stitch(self, array: Bytes, codeword: bitarray) -> None:
-        """Make `codeword` that of a closed array: its columns in order, overlapped by k symbols.
+    def stitch(self, array: Bytes, room: memoryview) -> bitarray:
+        """The codeword of a closed array: its columns in order, overlapped by k symbols.
 
-        It must have the `stitch_bytes` for this array, or more.
+        It is made in `room`, which has at least `stitch_bytes`. Zeros fill its last byte.
         """
         columns = array[: len(array) - self.depth]
-        run.stitch(columns, self.n, np.frombuffer(memoryview(codeword), np.uint8))
-        codeword[len(columns) * self.n :] = self.first_vertex
+        run.stitch(columns, self.n, np.frombuffer(room, np.uint8))
+        end = len(columns) * self.n
+        codeword = bitarray(buffer=room[: -(-(end + self.depth) // 8)], endian="big")
+        codeword[end:] = 0
+        codeword[end : end + self.depth] = self.first_vertex
+        return codeword
 
     def stitch_bytes(self, array: Bytes) -> int:
         return len(array) * self.n // 8 + 1 + SLACK

@@ -157,7 +157,7 @@ class RowCode(ABC):
             planes = np.frombuffer(word.unpack(), np.uint8).reshape(-1, bits)
             word = planes @ (1 << np.arange(bits)[::-1])
         try:
-            symbols = np.asarray(word)
+            symbols = np.array(word)
         except ValueError:
             symbols = np.asarray(None)
         if symbols.ndim != 1 or (symbols.size and symbols.dtype.kind not in "biu"):

@@ -106,20 +106,22 @@ class Scheme:
         return min(self.m, self.rows.rows_for(size + RECORD_BYTES)) + self.z
 
     def encode(self, block: Block, height: int, buffers: Buffers | None = None) -> bitarray:
-        """The codeword of a block. If no transition is found, the next salt gives other rows."""
+        """The codeword of a block, with zeros to fill its last byte.
+
+        If no transition is found, the next salt gives other rows.
+        """
         work = self._borrow(height)
         work.array[: self.grid.depth] = self.grid.top_planes
-        codeword = (buffers or Buffers()).borrow(work.codeword_bytes)
+        room = (buffers or Buffers()).view(work.codeword_bytes)
+        # The words are needed only until they are placed, so they use the codeword's memory.
+        words: Words = np.ndarray(work.words.shape, np.uint16, room)
         for salt in range(_SALTS):
             work.message[work.span.stop :] = 0
             work.message[: work.span.start] = 0
             seal(block, salt, self.key, work.message.data[work.span])
-            # The words are needed only until they are placed, so they use the codeword's memory.
-            words: Words = np.ndarray(work.words.shape, np.uint16, memoryview(codeword))
             run.write_rows(self.rows.payload, work.message, work.span, words, work.array)
-            del words  # a bitarray cannot be cut to its size while it is lent
             if self._transition.close(work.array):
-                self.grid.stitch(work.array, codeword)
+                codeword = self.grid.stitch(work.array, room)
                 self._put_back(work)
                 return codeword
         raise Error(f"found no transition of Z = {self.z} rows in {_SALTS} tries: raise z")
@@ -138,7 +140,6 @@ class Scheme:
             self.rows.payload, packed, work.received, work.words, message, work.span
         )
         block = unseal(message.data[work.span], self.key) if is_valid else None
-        del message
         received = Received(block, 0, False) if block else self._decode_damaged(work)
         self._put_back(work)
         return received

@@ -13,9 +13,14 @@ class NotBytesError(UsageError, TypeError):
 
 
 def as_bytes(data: BytesLike) -> memoryview:
-    """A flat view of any bytes-like object."""
+    """A flat view of any bytes-like object.
+
+    Use it, and each slice of it that gets a name, in a `with` block. The caller may resize the
+    object as soon as we return, and a profiler can keep our variables alive for longer.
+    """
     try:
         view = data.raw() if isinstance(data, PickleBuffer) else memoryview(data)
     except (TypeError, ValueError):
         raise NotBytesError(f"a bytes-like object is needed, not {type(data).__name__}") from None
-    return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
+    with view:
+        return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())

@@ -69,10 +69,11 @@ class Decoder:
 
     def decode(self, data: BytesLike, max_length: int = -1) -> bytes:
         """Take more input, and return up to `max_length` bytes, or all that are ready."""
-        view, room = as_bytes(data), operator.index(max_length)
-        if self._eof:
-            raise _EndedError("the stream has ended: what follows it needs a new Decoder")
-        self._decoding.window.feed(data if type(data) is bytes else view)
+        with as_bytes(data) as view:
+            room = operator.index(max_length)
+            if self._eof:
+                raise _EndedError("the stream has ended: what follows it needs a new Decoder")
+            self._decoding.window.feed(data if type(data) is bytes else view)
         return self._take(room)
 
     def finish(self) -> bytes:

@@ -71,12 +71,12 @@ class Encoder:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._held, self._codewords = _HeldInput(self._scheme.capacity), Buffers()
-        self._held.add(state["_held"])
+        self._held.add(memoryview(state["_held"]))
 
     def encode(self, data: BytesLike) -> bytes:
         """Take more input, and return the output that is ready."""
-        view = as_bytes(data)
-        return joined(self._encode(view), self._expected_size(len(view)))
+        with as_bytes(data) as view:
+            return joined(self._encode(view), self._expected_size(len(view)))
 
     def flush(self) -> bytes:
         """Return the output that makes all input so far decodable. It costs a codeword."""
@@ -86,8 +86,8 @@ class Encoder:
         """Return the rest of the stream. The encoder cannot be used after this."""
         return b"".join(self._finish())
 
-    def _encode(self, data: BytesLike) -> Iterator[Part]:
-        return self._guarded(self._cut(as_bytes(data)))
+    def _encode(self, view: memoryview) -> Iterator[Part]:
+        return self._guarded(self._cut(view))
 
     def _flush(self) -> Iterator[Part]:
         return self._guarded(self._release(last=False))
@@ -110,16 +110,15 @@ class Encoder:
 
     def _cut(self, view: memoryview) -> Iterator[Part]:
         """Encode each full block that has more data after it, and hold the rest."""
-        held = self._held
-        while len(view) > held.space:
-            taken, view = view[: held.space], view[held.space :]
-            # Another thread may read the block after the caller has changed its buffer.
-            if held.view or (self._threads > 1 and not isinstance(view.obj, bytes)):
-                held.add(taken)
-                taken = held.take()
-            yield from self._block(taken, last=False)
-            del taken  # so that its buffer can hold the next block
-        held.add(view)
+        held, start = self._held, 0
+        while (end := start + held.space) < len(view):
+            if isinstance(view.obj, bytes) and not held.view:  # it cannot change, so needs no copy
+                yield from self._block(view[start:end], last=False)
+            else:
+                held.add(view[start:end])
+                yield from self._block(held.take(), last=False)
+            start = end
+        held.add(view[start:])
 
     def _release(self, last: bool) -> Iterator[Part]:
         """Encode the held bytes as a short block, and wait for every frame."""
@@ -174,7 +173,6 @@ class Encoder:
     def _write(self, frames: Iterable[tuple[bitarray, int, Label]]) -> Iterator[Part]:
         for codeword, height, label in frames:
             yield from self._writer.frame(codeword, height, label)
-            self._codewords.give_back(codeword)
 
 
 class _HeldInput:
@@ -192,11 +190,13 @@ class _HeldInput:
     def space(self) -> int:
         return self._capacity - self._size
 
-    def add(self, data: Data) -> None:
-        if data:
-            self._room = self._room or self._buffers.view(self._capacity)
-            self._room[self._size : self._size + len(data)] = data
-            self._size += len(data)
+    def add(self, view: memoryview) -> None:
+        """Copy the view's bytes, and release it."""
+        with view:
+            if view:
+                self._room = self._room or self._buffers.view(self._capacity)
+                self._room[self._size : self._size + len(view)] = view
+                self._size += len(view)
 
     def take(self) -> memoryview:
         """All that is held. What is added later does not change it."""

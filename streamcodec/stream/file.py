@@ -139,14 +139,13 @@ class StreamFile(io.BufferedIOBase):
     def write(self, data: BytesLike) -> int:
         if not (self.writable() and self._encoder):
             raise _WrongWayError("the file is not open for writing")
-        view = as_bytes(data)
-        with self._lock:
+        with as_bytes(data) as view, self._lock:
             if self._is_finished:
                 self._write_late(self._encoder, view)
             else:
                 self._put(self._encoder._encode(view))
             self._written += len(view)
-        return len(view)
+            return len(view)
 
     def flush(self) -> None:
         """Make all that was written decodable, which costs a codeword, unless `flushes=False`."""

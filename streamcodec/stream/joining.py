@@ -25,9 +25,10 @@ def joined(parts: Iterable[Part], expected: int) -> bytes:
         if len(part) < _LARGE_PART or start + len(part) > expected:
             whole.write(part)
         else:
-            with whole.getbuffer() as room:
-                run.fill(room[start : start + len(part)], part)
+            # Both views are released here, since BytesIO cannot grow while any is alive.
+            with whole.getbuffer() as room, room[start : start + len(part)] as target:
+                run.fill(target, part)
             whole.seek(start + len(part))
-        del part  # so that its buffer can hold the next
+        del part  # only for speed: its buffer can then hold the next
     whole.truncate()
     return whole.getvalue()

@@ -17,9 +17,10 @@ def encode(data: BytesLike, **options: Unpack[EncodeKeywords]) -> bytes:
     >>> decode(encode(b"flash") + encode(b" and DNA", chain="dna"))
     b'flash and DNA'
     """
-    encoder, view = Encoder(**options), as_bytes(data)
-    expected = encoder._expected_size(len(view))
-    return joined(chain(encoder._encode(view), encoder._finish()), expected)
+    encoder = Encoder(**options)
+    with as_bytes(data) as view:
+        expected = encoder._expected_size(len(view))
+        return joined(chain(encoder._encode(view), encoder._finish()), expected)
 
 
 def decode(data: BytesLike, **options: Unpack[DecodeKeywords]) -> bytes:
@@ -27,10 +28,11 @@ def decode(data: BytesLike, **options: Unpack[DecodeKeywords]) -> bytes:
 
     With `salvage`, a RuntimeWarning tells of lost ranges.
     """
-    view, decoding = as_bytes(data), Decoding(Options(**options))
-    decoding.window.feed(data if type(data) is bytes else view)
+    with as_bytes(data) as view:
+        size, decoding = len(view), Decoding(Options(**options))
+        decoding.window.feed(data if type(data) is bytes else view)
     decoding.window.closed = True
-    whole = joined((event for event in decoding if isinstance(event, memoryview)), len(view))
+    whole = joined((event for event in decoding if isinstance(event, memoryview)), size)
     if decoding.report.lost_ranges:
         warnings.warn("; ".join(decoding.report.causes), RuntimeWarning, stacklevel=2)
     return whole

@@ -86,7 +86,8 @@ class Corrected(Contender):
         scheme, bits = self._scheme, self._scheme.grid.bits
         data, height = rng.bytes(scheme.capacity), scheme.m + scheme.z
         block = Block(0, 0, 0, 0, Place(0, len(data), True, 0, 0).pack(), data)
-        codeword = np.concatenate(list(symbols.unpack(scheme.encode(block, height), bits)))
+        packed = scheme.encode(block, height)[: self.length * bits]
+        codeword = np.concatenate(list(symbols.unpack(packed, bits)))
 
         def lost(received: Bytes, channel: Channel) -> float:
             found = scheme.decode(symbols.pack(received, bits).tobytes(), height)

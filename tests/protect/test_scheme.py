@@ -55,7 +55,8 @@ class Sent:
 
     def __init__(self, scheme, data):
         self.scheme, self.data, self.height = scheme, data, scheme.height_for(len(data))
-        word = checker.unpack(scheme.encode(block_of(data), self.height), scheme.chain.alphabet)
+        packed, chain = scheme.encode(block_of(data), self.height), scheme.chain
+        word = checker.unpack(packed, chain.alphabet, self.height * chain.n + chain.k)
         checker.check_codeword(scheme.chain, word, self.height)
         self.rows = checker.array_of(scheme.chain, word)[: self.height]
         self.bits = (len(scheme.chain.alphabet) - 1).bit_length()

@@ -13,6 +13,7 @@ import warnings
 
 import pandas as pd
 import pytest
+import tqdm.utils
 
 import streamcodec
 from streamcodec import decode, encode
@@ -172,3 +173,33 @@ def test_bytes_that_a_pipe_has_buffered_are_read_without_waiting_for_more():
     pipe = io.BufferedReader(Pipe())
     assert pipe.readline() == b"greeting\n"
     assert streamcodec.open(pipe).read1() == b"question"
+
+
+def counted_by_tqdm(file, count):
+    return tqdm.utils.CallbackIOWrapper(count, file, "read")
+
+
+def counted_by_a_subclass(file, count):
+    class Counting(io.BufferedReader):
+        def read(self, size=-1):
+            count(len(data := super().read(size)))
+            return data
+
+    return Counting(file)
+
+
+def counted_by_a_patch(file, count):
+    def read(size=-1):
+        count(len(data := io.BufferedReader.read(patched, size)))
+        return data
+
+    patched = io.BufferedReader(file)
+    patched.read = read
+    return patched
+
+
+@pytest.mark.parametrize("wrap", [counted_by_tqdm, counted_by_a_subclass, counted_by_a_patch])
+def test_a_wrapper_that_replaces_only_read_sees_every_byte(wrap):
+    blob, sizes = streamcodec.encode(bytes(300_000)), []
+    assert streamcodec.open(wrap(io.BytesIO(blob), sizes.append)).read() == bytes(300_000)
+    assert sum(sizes) == len(blob)

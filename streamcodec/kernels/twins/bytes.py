@@ -14,8 +14,7 @@ def whiten(data: Bytes, seed: int) -> None:
 
 def fill(room: Buffer, data: Buffer) -> None:
     """Write the data and then zeros. Unlike a memoryview's copy, this lets other threads run."""
-    target, source = np.frombuffer(room, np.uint8), np.frombuffer(data, np.uint8)
-    target[: len(source)], target[len(source) :] = source, 0
+    np.frombuffer(room, np.uint8)[:] = np.frombuffer(bytes(data).ljust(len(room), b"\0"), np.uint8)
 
 
 def reserve(room: Buffer) -> None:

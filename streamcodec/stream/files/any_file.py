@@ -50,7 +50,22 @@ def read_some(file: File, size: int) -> bytes:
         _wait(file, to_write=False)
 
 
+def may_bypass_read(file: Any, method: str) -> bool:
+    """Whether `method`, such as read1, is sure to do all that `read` does.
+
+    A wrapper that counts, hashes or decrypts may replace `read` alone, and leave the other methods
+    to the file underneath or to its base class.
+    """
+    owner = getattr(file.read, "__self__", None)
+    if owner is None or getattr(getattr(file, method, None), "__self__", None) is not owner:
+        return False
+    classes = (vars(base) for base in type(owner).__mro__)
+    return method in next((names for names in classes if "read" in names or method in names), ())
+
+
 def _read_once(file: Any, size: int) -> Any:
+    if not may_bypass_read(file, "read1"):
+        return file.read(size)
     try:
         chunk = file.read1(size)
     except LACKING:

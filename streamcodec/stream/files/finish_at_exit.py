@@ -40,16 +40,14 @@ def flush_wrappers(file: object) -> None:
 class _LastHandler:
     """Acts after every `atexit` handler, since any of them may still write.
 
-    `atexit` drops its handlers once it has called them all, and that deletes this object.
+    `atexit` drops its handlers once it has called them all, and that deletes this object. None of
+    its methods runs before that, since a profiler that kept the frame would keep the object too.
     """
 
-    _is_exiting = False
-
-    def note_exit(self) -> None:
-        self._is_exiting = True
+    is_exiting = False
 
     def __del__(self) -> None:
-        if not self._is_exiting:
+        if not self.is_exiting:
             return
         # A user's finalizer may yet write. What `sys` holds is finalized after all of those.
         writers = vars(sys)["_streamcodec_writers"] = list(_writers)
@@ -60,4 +58,4 @@ class _LastHandler:
                 traceback.print_exc()
 
 
-atexit.register(_LastHandler().note_exit)
+atexit.register(setattr, _LastHandler(), "is_exiting", True)

@@ -7,7 +7,7 @@ from typing import TypeVar
 from streamcodec.formats.window import Window
 from streamcodec.running import Advance, no_progress
 from streamcodec.stream.decoding.decode_frames import Decoding, Event
-from streamcodec.stream.files.any_file import File, position_of, read_some
+from streamcodec.stream.files.any_file import File, may_bypass_read, position_of, read_some
 
 _T = TypeVar("_T")
 _LEAST, _MOST = 1 << 16, 1 << 19
@@ -33,6 +33,7 @@ class InputFile:
         if (
             self.seekable
             and type(self._file) is io.BufferedReader
+            and may_bypass_read(self._file, "readinto1")
             and (count := self._file.readinto1(window.space(missing)[:size]))
         ):
             window.advance(count)
