@@ -48,9 +48,10 @@ class Chain:
     def from_probabilities(
         cls, p: Mapping[str, Probability], n: int | None = None, alphabet: str | None = None
     ) -> "Chain":
-        """The chain with exactly these pattern probabilities: floats, Fractions or "1/3".
+        """The chain with these pattern probabilities: floats, Fractions or "1/3".
 
-        Nothing is rounded: every P(e)n must be whole. By default n is the nearest to 4096 that is.
+        If some n makes every P(e)n whole, nothing is rounded, and by default n is the nearest to
+        4096 that does. Otherwise they must be a chain to within 1e-6, and are rounded to n columns.
         """
         alphabet = _checked_alphabet(p, alphabet)
         if n is not None:

@@ -79,13 +79,15 @@ def size_fault(counts: Mapping[str, int]) -> str | None:
     return None
 
 
-def stationary_fault(weights: Mapping[str, int | Fraction]) -> str | None:
-    """Which vertex is entered and left unequally often, or None."""
+def stationary_fault(
+    weights: Mapping[str, int | Fraction], slack: int | Fraction = 0
+) -> str | None:
+    """Which vertex is entered and left unequally often, by more than `slack`, or None."""
     balance: dict[str, int | Fraction] = defaultdict(int)
     for edge, weight in weights.items():
         balance[edge[:-1]] += weight
         balance[edge[1:]] -= weight
-    vertex = min((vertex for vertex, excess in balance.items() if excess), default=None)
+    vertex = min((v for v, excess in balance.items() if abs(excess) > slack), default=None)
     if vertex is None:
         return None
 

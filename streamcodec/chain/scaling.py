@@ -4,6 +4,7 @@ The counts are those of a closed walk that always takes the exit furthest behind
 are stationary and connected, whatever the total.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from math import gcd
@@ -37,33 +38,45 @@ class Scaled:
     @property
     def patterns(self) -> dict[str, int]:
         """The counts by pattern, without those that are 0."""
-        return {
-            self.vertices[vertex] + self.chain.alphabet[symbol]: int(self.counts[vertex, symbol])
-            for vertex, symbol in np.argwhere(self.counts).tolist()
-        }
+        return _by_pattern(self.counts, self.vertices, self.chain.alphabet)
 
 
 def scale(chain: Chain, size: int) -> Scaled | None:
     """The chain's counts for this total, or None if no closed walk has that length."""
-    return _walker(chain).scale(size)
+    walker = _walker(chain)
+    counts = walker.scale(size)
+    if counts is None:
+        return None
+    return Scaled(chain, walker.vertices, walker.heads, counts, walker.start)
+
+
+def rounded(weights: Mapping[str, int], alphabet: str, size: int) -> dict[str, int] | None:
+    """Like `scale`, for weights on a primitive graph that need only be nearly stationary."""
+    walker = _Walker(dict(sorted(weights.items())), alphabet)
+    counts = walker.scale(size)
+    return None if counts is None else _by_pattern(counts, walker.vertices, alphabet)
+
+
+def _by_pattern(counts: Table, vertices: tuple[str, ...], alphabet: str) -> dict[str, int]:
+    used = np.argwhere(counts).tolist()
+    return {vertices[vertex] + alphabet[s]: int(counts[vertex, s]) for vertex, s in used}
 
 
 @lru_cache(maxsize=8)
 def _walker(chain: Chain) -> "_Walker":
-    return _Walker(chain)
+    return _Walker(chain.counts, chain.alphabet)
 
 
 class _Walker:
     """Walks of different lengths start alike, so their common part is kept."""
 
-    def __init__(self, chain: Chain) -> None:
-        self.chain, counts = chain, chain.counts
+    def __init__(self, counts: Mapping[str, int], alphabet: str) -> None:
         self.vertices = tuple(graph.vertex_counts(counts))
         number = {vertex: index for index, vertex in enumerate(self.vertices)}
-        self.heads, self.least = np.zeros((2, len(number), len(chain.alphabet)), np.intp)
+        self.heads, self.least = np.zeros((2, len(number), len(alphabet)), np.intp)
         common = gcd(*counts.values())
         for pattern, count in counts.items():
-            edge = number[pattern[:-1]], chain.alphabet.index(pattern[-1])
+            edge = number[pattern[:-1]], alphabet.index(pattern[-1])
             self.heads[edge], self.least[edge] = number[pattern[1:]], count // common
         self.start = int(self.least.sum(axis=1).argmax())
         self._shares = self.least.ravel().tolist()
@@ -78,15 +91,12 @@ class _Walker:
         self._free_walk: list[int] = []
         self._lock = Lock()
 
-    def scale(self, size: int) -> Scaled | None:
+    def scale(self, size: int) -> Table | None:
         period = int(self.least.sum())
         whole = size // period if size % period == 0 else max(size // period - 1, 0)
         with self._lock:
             edges = self._closed_walk(size - whole * period)
-        if edges is None:
-            return None
-        counts = whole * self.least + self._counted(edges)
-        return Scaled(self.chain, self.vertices, self.heads, counts, self.start)
+        return None if edges is None else whole * self.least + self._counted(edges)
 
     def _counted(self, edges: list[int]) -> Table:
         counts = np.bincount(np.array(edges, np.intp), minlength=self.least.size)

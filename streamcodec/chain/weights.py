@@ -15,6 +15,8 @@ DEFAULT_N = 4096
 # An exponent of many digits would make Fraction build an enormous number.
 _NUMBER = re.compile(r"(?a)\d{1,40}/\d{1,40}|(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][-+]?\d{1,2})?")
 _LONGEST_ADVICE = 600
+_ROUNDING = Fraction(1, 10**6)  # what single precision may leave in a sum
+_NOISE = 1e-12  # a float as near as this to 0 or 1 is that
 
 
 def exact(value: object, name: str) -> Fraction:
@@ -27,6 +29,8 @@ def exact(value: object, name: str) -> Fraction:
         number = Fraction(int(value.numerator), int(value.denominator))
     elif isinstance(value, Real) and not isinstance(value, bool) and isfinite(value):
         number = Fraction(repr(float(value)))
+        if abs(number - round(number)) < _NOISE:
+            number = Fraction(round(number))
         simple = number.limit_denominator(graph.MAX_N)  # the float 1/3 means a third
         if abs(simple - number) < 1e-15:
             number = simple
@@ -36,16 +40,17 @@ def exact(value: object, name: str) -> Fraction:
 
 
 def counts_for(p: Mapping[str, Fraction], alphabet: str, n: int | None) -> dict[str, int]:
-    """P(e)n for each pattern. Probabilities that would need rounding are refused."""
+    """P(e)n for each pattern. Only probabilities that no n makes whole are rounded."""
     p = {edge: value for edge, value in p.items() if value}
     total = sum(p.values())
     if not p:
         raise ChainError("the probabilities add up to 0, not 1")
     step = lcm(*(value.denominator for value in p.values()))
-    fault = None if total == 1 else f"the probabilities add up to {float(total):.10g}, not 1"
-    fault = fault or graph.stationary_fault(p) or graph.primitive_fault(p)
-    if not fault and step > graph.MAX_N:
-        fault = f"no n up to {graph.MAX_N:,} makes every P(e)n a whole number"
+    fault = f"the probabilities add up to {float(total):.10g}, not 1"
+    fault = fault if abs(total - 1) > _ROUNDING else ""
+    fault = fault or graph.stationary_fault(p, _ROUNDING) or graph.primitive_fault(p) or ""
+    if not fault and (total != 1 or step > graph.MAX_N or graph.stationary_fault(p)):
+        return _rounded(p, alphabet, n or max(DEFAULT_N, 16 * len(p)))
     if not fault and n is not None and n % step:
         edge = next(edge for edge, value in p.items() if (value * n).denominator > 1)
         fault = (
@@ -56,6 +61,19 @@ def counts_for(p: Mapping[str, Fraction], alphabet: str, n: int | None) -> dict[
         raise ChainError(fault + suggestion(p, alphabet, n or DEFAULT_N))
     n = n or multiple_near(DEFAULT_N, step)
     return {edge: int(value * n) for edge, value in p.items()}
+
+
+def _rounded(p: Mapping[str, Fraction], alphabet: str, n: int) -> dict[str, int]:
+    """The nearest counts to probabilities that are a chain but for floating point's errors.
+
+    No solver is asked, since the counts decide stored symbols and must be the same everywhere.
+    """
+    from streamcodec.chain.scaling import rounded  # which imports this module
+
+    weights = {edge: max(round(value * 2**28), 1) for edge, value in p.items()}
+    if counts := rounded(weights, alphabet, n):
+        return counts
+    raise ChainError(f"these patterns make no chain over n = {n} columns: use a larger n")
 
 
 def suggestion(weights: Mapping[str, int | Fraction], alphabet: str, n: int) -> str:

@@ -86,7 +86,6 @@ def test_malformed_counts(counts, alphabet, message):
         ("00=8", "carries no data"),
         ("00=0.5,01=0.3,10=0.2", "P(01) = 0.3 but P(10) = 0.2"),
         ("00=0.447,01=0.276,10=0.276", "add up to 0.999, not 1"),
-        ("00=0.4472136,01=0.2763932,10=0.2763932", "no n up to 1,048,576"),
     ],
 )
 def test_an_invalid_chain_is_refused_with_a_valid_one(text, message):
@@ -217,3 +216,24 @@ def test_what_is_no_file(tmp_path):
         Chain.load(tmp_path / "missing.json")
     with pytest.raises(ChainError, match="named by its path"):
         Chain.load(None)
+
+
+@pytest.mark.parametrize("kind", [np.float64, np.float32, repr])
+def test_computed_probabilities_of_single_symbols_are_rounded(kind):
+    w = np.exp(-0.04 * np.array([1, 9, 25, 49]))
+    p = dict(zip("1357", map(kind, (w / w.sum()).tolist()), strict=True))
+    for n in (None, 96, 100_000):
+        chain = Chain.from_probabilities(p, n)
+        assert chain.n == (n or 4096)
+        assert all(abs(chain.counts[s] - float(p[s]) * chain.n) < 1 for s in p)
+
+
+def test_computed_probabilities_of_pairs_are_rounded_to_a_stationary_chain():
+    steps = np.random.default_rng(0).dirichlet(np.ones(4), 4)
+    pairs = np.linalg.matrix_power(steps, 200)[0][:, None] * steps
+    p = dict(zip(words("ACGT", 2), pairs.ravel(), strict=True))
+    counts = Chain.from_probabilities(p).counts
+    assert is_chain(counts) and sum(counts.values()) == 4096
+    assert all(abs(counts.get(edge, 0) - p[edge] * 4096) < 2 for edge in p)
+    with pytest.raises(ChainError, match="stationary"):
+        Chain.from_probabilities({**p, "AC": p["AC"] + 1e-4, "AA": p["AA"] - 1e-4})
