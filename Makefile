@@ -4,13 +4,20 @@ BIN := .venv/bin
 FUZZ_SECONDS ?= 600
 KERNELS := $(wildcard streamcodec/kernels/c/*)
 
-.PHONY: demo test lint bench fuzz cross clean
+.PHONY: demo test test-lowest lint bench fuzz cross clean
 
 demo: .venv/built
 	$(BIN)/python docs/demo.py
 
 test: .venv/built .venv/has-test
 	$(BIN)/python -m pytest -q -n auto
+
+# The same tests, in an environment of their own, with the lowest version of each dependency.
+test-lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	sed -nE 's/.*"([a-z.]+)(\[[a-z]+\])?>=([0-9.]+)[";].*/\1==\3/p' pyproject.toml > build/lowest.txt
+	build/lowest/bin/pip install --quiet --constraint build/lowest.txt --editable '.[test]'
+	build/lowest/bin/python -m pytest -q -n auto
 
 # mypy cannot follow the mapping of formats/ to streamcodec.formats, so it checks a staged copy.
 lint: .venv/built .venv/has-test .venv/has-lint

@@ -9,9 +9,9 @@ from fuzz.choices import Choices, noise_seeds
 from streamcodec import DataError
 from streamcodec.pool import encode, layout, shape
 from streamcodec.pool.decode import PoolDecoder
-from streamcodec.pool.gather import gather
+from streamcodec.pool.files.read import read_batches
+from streamcodec.pool.pairs.gather import gather
 from streamcodec.pool.primers import Primers
-from streamcodec.pool.readfile import read_batches
 
 _DATA = bytes(range(200))
 _PRIMERS = Primers("ACACGACGCTCTTCCGATCT", "AGACGTGTGCTCTTCCGATCT")
@@ -34,7 +34,6 @@ def run(data):
     choices = Choices(data)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        warnings.filterwarnings("ignore", "reads could not be read to its end")
         warnings.filterwarnings("ignore", "the reads do not show")
         warnings.simplefilter("ignore", ResourceWarning)
         try:
@@ -48,7 +47,7 @@ def run(data):
 
 
 def _batches(file):
-    return read_batches(io.BytesIO(file), "reads")
+    return read_batches(io.BytesIO(file), "reads", [].append)
 
 
 @cache

@@ -1,7 +1,9 @@
 """What all long jobs share: how many threads they use, and how they tell of their progress."""
 
 import os
+import threading
 from collections.abc import Callable
+from typing import Any
 
 from streamcodec.errors import whole_number
 
@@ -19,3 +21,32 @@ def thread_count(threads: int) -> int:
 
 def no_progress(amount: int) -> None:
     """The Advance of a job that nobody watches."""
+
+
+class _OneBlasThread:
+    """While any thread is in a `with` block of this, NumPy multiplies matrices on one thread.
+
+    Ours are small, so more threads gain nothing, and on a busy machine they wait for each other.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+        self._libraries: Any = None
+
+    def __enter__(self) -> None:
+        from threadpoolctl import ThreadpoolController  # slow to import
+
+        with self._lock:
+            if not self._users:
+                self._libraries = self._libraries or ThreadpoolController()
+                self._limit = self._libraries.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()

@@ -1,6 +1,7 @@
 """The pool commands that write strands and read them back."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 
 import click
@@ -20,14 +21,14 @@ from streamcodec.cli.options import (
 from streamcodec.cli.pool_simulate import simulate
 from streamcodec.cli.progress import stages
 from streamcodec.cli.table import columns
-from streamcodec.errors import UsageError
-from streamcodec.kernels.tables import Bytes
+from streamcodec.errors import DataError, UsageError
 from streamcodec.pool import layout, order_sheet, primers, shape
 from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.encode import bodies, shortfall, spell
-from streamcodec.pool.gather import Batch
-from streamcodec.pool.readfile import read_batches
-from streamcodec.pool.report import Report
+from streamcodec.pool.files import folders
+from streamcodec.pool.files.read import read_batches
+from streamcodec.pool.pairs.gather import Batch
+from streamcodec.pool.report import Report, reads_used
 
 _MISLEADING = (".gz", ".zip", ".xls", ".xlsx", ".tsv")
 _UNMEASURABLE = 0.001  # errors in all. The decoder never assumes that reads have none.
@@ -52,6 +53,11 @@ pool.add_command(simulate)
     "--primers", "pair", metavar="FWD,REV", help="Both 5' to 3', to go around each strand."
 )
 @click.option(
+    "--pool-name",
+    metavar="NAME",
+    help="Write a sheet with the columns `Pool name,Sequence`, as for IDT's oligo pools.",
+)
+@click.option(
     "-o",
     "--output",
     metavar="OUT",
@@ -65,40 +71,55 @@ def encode(
     rate: float,
     chain: str | None,
     pair: str | None,
+    pool_name: str | None,
     output: str | None,
     force: bool,
 ) -> None:
     """Turn a file into strands that can be ordered."""
     flanks, resolved = primers.parse(pair), shape.dna_chain(chain)
     if output is None:
-        output = "-" if path == "-" else f"{path}.pool.fasta"
+        output = "-" if path == "-" else f"{path}.pool.{'fasta' if pool_name is None else 'csv'}"
+    is_sheet = pool_name is not None or output.lower().endswith(".csv")
+    if pool_name is not None:
+        order_sheet.check_pool_name(pool_name)
     with source(path) as (file, _), sink(output, force, file, chain) as out:
         data = file.read(layout.MOST_BYTES + 1)
         chosen = layout.choose(len(data), length, rate, resolved)
-        strands = bodies(data, chosen)
-        lines = order_sheet.lines(spell(strands, flanks), output.lower().endswith(".csv"))
+        strands = spell(bodies(data, chosen), flanks)
+        lines = order_sheet.sheet(strands, pool_name) if is_sheet else order_sheet.fasta(strands)
         out.writelines(line.encode() for line in lines)
     if not is_quiet():
-        click.echo(_design(len(data), chosen, strands, flanks), err=output == "-")
+        click.echo(_design(len(data), chosen, strands), err=output == "-")
     if message := shortfall(len(data), rate, chosen):
         note(message)
     if order_sheet.bearable_loss(chosen) < 0.01:
         note("at this rate the pool stands almost no damage: lower --rate before you order it")
-    if output.lower().endswith(_MISLEADING):
-        note(f"{output} is plain FASTA, whatever its name: for a sheet, end it in .csv")
+    if (bases := len(strands[0])) > order_sheet.USUAL_LONGEST:
+        note(
+            f"the strands have {bases} bases, and many vendors stop at {order_sheet.USUAL_LONGEST}"
+        )
+    if pair and re.search(r"[/\[*]", pair):
+        note("the strands have the primers' bases, but not their modifications")
+    if output.lower().endswith(_MISLEADING + (".fasta", ".fa") * is_sheet):
+        kind = "a CSV sheet" if is_sheet else "FASTA"
+        note(f"{output} is plain text, {kind}, whatever its name: for a sheet, end it in .csv")
 
 
-def _design(
-    size: int, chosen: layout.Layout, strands: Bytes, flanks: primers.Primers | None
-) -> str:
+def _design(size: int, chosen: layout.Layout, strands: list[str]) -> str:
+    """The strands as they will be ordered, and so with their primers."""
     longest, gc = order_sheet.runs_and_gc(strands)
     low, high = np.percentile(gc, [2.5, 97.5])
-    whole = f", or {chosen.length + sum(map(len, flanks))} with primers" if flanks else ""
+    bits, bases = 8 * size / len(strands), len(strands[0])
+    with_primers = ", or {} with primers" if bases > chosen.length else ""
     loss, errors = order_sheet.bearable_loss(chosen), order_sheet.bearable_errors(chosen)
     return columns(
         [
-            ("strands", f"{len(strands):,} of {chosen.length} bases{whole}"),
-            ("rate", f"{8 * size / strands.size:.3f} bits a base"),
+            ("strands", f"{len(strands):,} of {chosen.length} bases" + with_primers.format(bases)),
+            (
+                "rate",
+                f"{bits / chosen.length:.3f} bits a base"
+                + with_primers.format(f"{bits / bases:.3f}"),
+            ),
             ("longest run", f"{longest}"),
             (
                 "GC",
@@ -132,16 +153,23 @@ def decode(
 ) -> None:
     """Get a file back from reads of its pool: exactly, or not at all.
 
-    Give every file of the run as it is: FASTQ, FASTA, BAM or one read to a line, compressed or not,
-    paired or not, with its primers and adapters.
+    Give every file of the run as it is: FASTQ, FASTA, BAM, SAM or one read to a line, compressed or
+    not, paired or not, with its primers and adapters. A folder stands for the reads in it.
     """
     if output is None:
         raise UsageError("name the file to write with -o, or use -o - for standard output")
     decoder = PoolDecoder(chain, pair, threads)
+    paths = folders.expanded(paths)
     refuse_inputs(output, paths)
+    complaints: list[str] = []
     with sink(output, force, chain=chain) as out, stages() as progress:
-        data, report = decoder.decode(_batches(paths), progress)
+        try:
+            data, report = decoder.decode(_batches(paths, complaints), progress)
+        except DataError as error:
+            raise type(error)("; ".join([*complaints, str(error)])) from None
         out.write(data)
+    for complaint in complaints:
+        note(complaint)
     if as_json:
         click.echo(
             json.dumps({"bytes": len(data), **report._asdict()}, indent=2), err=output == "-"
@@ -150,10 +178,10 @@ def decode(
         click.echo(_measured(len(data), report), err=output == "-")
 
 
-def _batches(paths: Sequence[str]) -> Iterator[Batch]:
+def _batches(paths: Sequence[str], complaints: list[str]) -> Iterator[Batch]:
     for path in paths:
         with source(path) as (file, advance):
-            yield from read_batches(file, path, advance)
+            yield from read_batches(file, path, complaints.append, advance)
 
 
 def _measured(size: int, report: Report) -> str:
@@ -166,7 +194,7 @@ def _measured(size: int, report: Report) -> str:
     return columns(
         [
             ("file", f"{size:,} bytes, and its checksum is right"),
-            ("reads used", f"{report.reads_used:,} of {report.reads:,}"),
+            ("reads used", reads_used(report)),
             ("strands seen", f"{report.strands_seen:,} of {report.strands:,}"),
             ("errors", errors),
             ("margin", f"{report.margin:.0%} of the correction was left"),

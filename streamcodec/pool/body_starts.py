@@ -25,9 +25,9 @@ _LEAST_OVERHANG = 3
 class Entry(NamedTuple):
     """A rule for where a strand's body starts in a read.
 
-    With a `flank` (the constant bases before the body, such as a primer), it starts after that, in
-    the read or its reverse complement. Otherwise it starts `skip` bases into the read, or into its
-    reverse complement if `backwards`.
+    It starts `skip` bases after the `flank` (the constant bases before the body, such as a primer),
+    in the read or its reverse complement. With no flank, it starts `skip` bases into the read, or
+    into its reverse complement if `backwards`.
     """
 
     flank: str = ""
@@ -46,7 +46,7 @@ class Entry(NamedTuple):
         lacking = np.flatnonzero(~found & ~np.roll(found, len(numbers)))
         ends[lacking] = _overhangs(reads.cut(both.take(lacking), FLANK), self.flank)
         found[lacking] = ends[lacking] > 0
-        return both._replace(start=ends).take(found)
+        return both._replace(start=ends + self.skip).take(found)
 
 
 def most_edits(primer: str) -> int:
@@ -77,20 +77,24 @@ def _overhangs(heads: Bytes, flank: str) -> Numbers:
     return overhangs
 
 
-def guess_flanks(reads: Reads, numbers: Numbers) -> list[str]:
+def guess_flanks(reads: Reads, numbers: Numbers) -> list[Entry]:
     """The likeliest flanks in these reads, the most frequent first."""
     width = int(np.clip(np.percentile(reads.lengths[numbers], 90), 64, 600))
     numbers = numbers[:: 1 + len(numbers) * width // _SAMPLE_BASES]
     both = Views.both_ways(numbers)
     rows = reads.cut(both, width)
-    seeds = _windows(rows, _SEED)
+    # An N is taken for an A, so that a cycle that failed in every read does not hide a primer.
+    is_inside = np.arange(width) < reads.lengths[both.read, None]
+    seeds = _windows(np.where(is_inside & (rows >= UNKNOWN), 0, rows), _SEED)
     frequency = np.bincount(seeds.ravel(), minlength=4**_SEED + 1)[:-1]
     common = np.append(frequency >= max(16, len(numbers) // 100), False)
     row, place = np.nonzero(common[seeds[:, :-_AFTER]])
     # Counting each continuation once keeps one strand with very many reads from standing out.
     following = seeds[row, place + _AFTER]
-    known = following < 4**_AFTER
-    distinct = np.unique(seeds[row, place][known].astype(np.int64) << 2 * _AFTER | following[known])
+    is_whole = following < 4**_AFTER
+    distinct = np.unique(
+        seeds[row, place][is_whole].astype(np.int64) << 2 * _AFTER | following[is_whole]
+    )
     names, index = np.unique(distinct >> 2 * _AFTER, return_inverse=True)
     nexts = (4 * index + (distinct >> 2 * _AFTER - 2 & 3)).astype(np.intp)
     by_base = np.bincount(nexts, minlength=4 * len(names)).reshape(-1, 4)
@@ -104,11 +108,14 @@ def guess_flanks(reads: Reads, numbers: Numbers) -> list[str]:
         flank = _consensus_before(rows, row[here], place[here] + _SEED)
         if not any(_overlaps(flank, other) for other in flanks):
             flanks.append(flank)
-    return flanks
+    # Any Ns at a flank's end may be its own, or the first bases of the body.
+    known = [flank.rstrip("N") for flank in flanks]
+    skips = [range(len(flank) - len(bases) + 1) for flank, bases in zip(flanks, known, strict=True)]
+    return [Entry(bases, skip=s) for bases, some in zip(known, skips, strict=True) for s in some]
 
 
 def _windows(rows: Bytes, size: int) -> NDArray[np.int32]:
-    """The number that each run of `size` bases spells, or 4 ** size if it has an N."""
+    """The number that each run of `size` bases spells, or 4 ** size past a read's end."""
     count = rows.shape[1] - size + 1
     bases, values = rows & 3, np.zeros((len(rows), count), np.int32)
     unknown, spoilt = rows >= UNKNOWN, np.zeros(values.shape, np.bool_)
@@ -121,22 +128,26 @@ def _windows(rows: Bytes, size: int) -> NDArray[np.int32]:
 
 
 def _consensus_before(rows: Bytes, row: Numbers, end: Numbers) -> str:
-    """The bases before these ends, for as long as most reads agree on them."""
+    """The bases before these ends, for as long as most reads agree on them. Some may be N."""
     padded = np.pad(rows[row], ((0, 0), (FLANK, 0)), constant_values=UNKNOWN)
     windows = sliding_window_view(padded, FLANK, axis=1)[np.arange(len(row)), end]
     flank = ""
     for place in reversed(range(FLANK)):
-        windows = windows[windows[:, place] < UNKNOWN]
+        is_known = windows[:, place] < UNKNOWN
+        if is_known.mean() < 0.1:
+            flank = "N" + flank
+            continue
+        windows = windows[is_known]
         counts = np.bincount(windows[:, place] & 3, minlength=4)
         if len(windows) < 6 or counts.max() < 0.55 * len(windows):
             break
         flank = BASES[counts.argmax()] + flank
         windows = windows[windows[:, place] & 3 == counts.argmax()]
-    return flank
+    return flank.lstrip("N")
 
 
 def _overlaps(flank: str, better: str) -> bool:
     """Whether a flank is just a better one and the first bases of some bodies, or a misreading."""
     found = np.empty((2, 1), np.uint32)
     run.locate(codes_of(flank.encode())[None], codes_of(better[-16:].encode()), *found)
-    return bool(found[1, 0] <= 2)
+    return bool(found[1, 0] <= 2 + better[-16:].count("N"))

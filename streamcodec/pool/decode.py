@@ -9,16 +9,16 @@ from streamcodec.chain.spec import Spec
 from streamcodec.errors import DataError
 from streamcodec.pool import header, report, shape
 from streamcodec.pool.candidates import Candidates, MarkerIndex
-from streamcodec.pool.gather import Batch, batches_of, gather
 from streamcodec.pool.identify import Found, identify
 from streamcodec.pool.other_pools import OtherPools
+from streamcodec.pool.pairs.gather import Batch, batches_of, gather
 from streamcodec.pool.primers import Primers, PrimerSpec, parse
 from streamcodec.pool.reads import Reads, Views
 from streamcodec.pool.report import Report
 from streamcodec.pool.section import Outcome, decode_section
 from streamcodec.pool.tracks import Bundle
 from streamcodec.pool.workers import Map, workers
-from streamcodec.running import thread_count
+from streamcodec.running import one_blas_thread, thread_count
 
 Progress = Callable[[str, int, int], object]  # a stage, its steps done, and all its steps
 _CHUNK = 8192  # reads that are searched at once
@@ -57,7 +57,7 @@ class PoolDecoder:
     def decode(
         self, batches: Iterable[Batch], progress: Progress = lambda *_: None
     ) -> tuple[bytes, Report]:
-        with workers(self._threads) as each:
+        with one_blas_thread, workers(self._threads) as each:
             reads = gather(batches, each)
             found = identify(reads, self._chains, self._primers) if len(reads) else None
             if found is None:

@@ -66,7 +66,7 @@ def _entries_to_try(
     reads: Reads, sample: Numbers, primers: Primers | None
 ) -> Iterator[list[Entry]]:
     if primers is None:
-        yield _ENDS + [Entry(flank) for flank in guess_flanks(reads, sample)]
+        yield _ENDS + guess_flanks(reads, sample)
         yield _NEAR_ENDS  # for primers that are too short to be guessed
     else:
         yield [Entry(primers.forward)]
@@ -153,7 +153,7 @@ def _with_entries(
         if _evidence(len(fresh), len(keys[entry]), chance) < _SURE / 2:
             continue
         if entry.flank and any(other.flank for other in entries):
-            if len(fresh) > _RIVAL * len(explained):
+            if len(fresh) > _RIVAL * len(explained) and entry.flank != entries[0].flank:
                 raise DataError(_MIXED)
         elif len(fresh) > len(explained) / 50:
             entries.append(entry)

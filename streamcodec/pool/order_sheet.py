@@ -1,34 +1,66 @@
 """A pool as a file for a vendor, and the figures that one asks about."""
 
+import re
 from collections.abc import Iterator
 from math import log2, sqrt
 
 import numpy as np
+from numpy.typing import NDArray
 
-from streamcodec.kernels.tables import Bytes
+from streamcodec.errors import UsageError
 from streamcodec.pool.layout import Layout
 
+USUAL_LONGEST = 300  # bases in a strand, at many vendors
 _BATCH = 10_000
+_MONTH = (
+    "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sept?(ember)?|oct(ober)?|"
+    "nov(ember)?|dec(ember)?"
+)
+# A formula or an error; a truth value; or a number, date or time, which has a digit and no word.
+_NOT_TEXT = rf"[-=+@#'].*|true|false|(?=.*\d)([\d\W]|{_MONTH}|(?<=[\d.])[et]|(?<=[\d ])[ap]m?$)+"
 # Measured: with one read of a strand, the bits of correction that a base needs, over H(errors).
 _COST_OF_ERRORS = 2.4
 
 
-def lines(strands: list[str], as_csv: bool) -> Iterator[str]:
-    """FASTA, or a sheet with the columns name and sequence."""
-    digits = len(str(len(strands)))
-    if as_csv:
+def fasta(strands: list[str]) -> Iterator[str]:
+    return (f">{name}\n{strand}\n" for name, strand in _named(strands))
+
+
+def sheet(strands: list[str], pool_name: str | None) -> Iterator[str]:
+    """The lines of a CSV file, in which each strand has a name of its own, or else the pool's."""
+    if pool_name is None:
         yield "name,sequence\n"
-    for number, strand in enumerate(strands, 1):
-        name = f"strand_{number:0{digits}}"
-        yield f"{name},{strand}\n" if as_csv else f">{name}\n{strand}\n"
+        yield from (f"{name},{strand}\n" for name, strand in _named(strands))
+        return
+    needs_quotes = re.search('[,;"]', pool_name)
+    cell = '"{}"'.format(pool_name.replace('"', '""')) if needs_quotes else pool_name
+    yield "Pool name,Sequence\n"
+    yield from (f"{cell},{strand}\n" for strand in strands)
 
 
-def runs_and_gc(bodies: Bytes) -> tuple[int, np.ndarray[tuple[int, ...], np.dtype[np.float64]]]:
-    """The longest run of one base in any body, and each body's share of G and C."""
+def _named(strands: list[str]) -> Iterator[tuple[str, str]]:
+    digits = len(str(len(strands)))
+    return ((f"strand_{number:0{digits}}", strand) for number, strand in enumerate(strands, 1))
+
+
+def check_pool_name(name: str) -> None:
+    """Refuse a name that a spreadsheet would change. CSV has no way to mark a cell as text."""
+    if not (name.strip() and name.isprintable()):
+        raise UsageError(f"a pool's name must be one line of visible text, not {name!r}")
+    if re.fullmatch(_NOT_TEXT, name.strip(), re.IGNORECASE):
+        raise UsageError(
+            f"a spreadsheet would take the pool name {name!r} for a formula, a number or a date: "
+            f"put a word in front, as in {'pool_' + name.strip()!r}"
+        )
+
+
+def runs_and_gc(strands: list[str]) -> tuple[int, NDArray[np.float64]]:
+    """The longest run of one base in any strand, and each strand's share of G and C."""
     longest, shares = 1, []
-    for first in range(0, len(bodies), _BATCH):
-        some = bodies[first : first + _BATCH]
-        shares.append(((some == 1) | (some == 2)).mean(axis=1))
+    for first in range(0, len(strands), _BATCH):
+        text = "".join(strands[first : first + _BATCH]).encode()
+        some = np.frombuffer(text, np.uint8).reshape(-1, len(strands[0]))
+        shares.append(((some == ord("G")) | (some == ord("C"))).mean(axis=1))
         run, repeats = 1, some[:, 1:] == some[:, :-1]
         while repeats.any():
             run, repeats = run + 1, repeats[:, 1:] & repeats[:, :-1]

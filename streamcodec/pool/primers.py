@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from streamcodec.errors import UsageError
-from streamcodec.formats.nucleotides import reverse_complement
+from streamcodec.formats.nucleotides import reverse_complement, without_labels
 from streamcodec.pool.shape import BASES
 
 PrimerSpec = str | Sequence[str] | None
@@ -21,13 +21,13 @@ class Primers(NamedTuple):
 
 
 def parse(given: PrimerSpec) -> Primers | None:
-    """From "FWD,REV" or a pair. Case and spaces do not count."""
+    """From "FWD,REV" or a pair. Case, spaces and labels such as 5'- do not count."""
     if given is None:
         return None
     parts = given.split(",") if isinstance(given, str) else given
     if not (isinstance(parts, Sequence) and len(parts) == 2 and all(type(p) is str for p in parts)):
         raise UsageError(f"primers must be two sequences, FWD,REV, not {given!r:.80}")
-    primers = Primers(*("".join(part.upper().split()) for part in parts))
+    primers = Primers(*("".join(without_labels(part).upper().split()) for part in parts))
     for name, primer in primers._asdict().items():
         if not primer:
             raise UsageError(f"the {name} primer is empty")

@@ -24,15 +24,18 @@ class Report(NamedTuple):
     deleted: float
     inserted: float
     margin: float  # the share of their correction that the hardest rows did not need
+    reads_spare: int  # left out, since their strands had enough
 
 
 def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> Report:
     """If only some sections were tried, they stand for all."""
     scale = pool.sections / len(outcomes)
     substituted, _, deleted, inserted = np.mean([o.rates for o in outcomes], axis=0).tolist()
+    used = min(round(scale * sum(o.reads for o in outcomes)), reads)
     return Report(
         reads=reads,
-        reads_used=min(round(scale * sum(o.reads for o in outcomes)), reads),
+        reads_used=used,
+        reads_spare=min(round(scale * sum(o.spare_reads for o in outcomes)), reads - used),
         strands=pool.strands,
         strands_seen=round(scale * sum(o.strands_seen for o in outcomes)),
         length=outcomes[0].length,
@@ -41,6 +44,18 @@ def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> Report:
         inserted=inserted,
         margin=max(min(1 - o.needed / o.checks if o.checks else 0 for o in outcomes), 0),
     )
+
+
+def reads_used(report: Report) -> str:
+    """How many reads were used, and why the others were not."""
+    reasons = {
+        "were spare, since their strands had enough": report.reads_spare,
+        "were of other DNA, or too short or poor to place": report.reads
+        - report.reads_used
+        - report.reads_spare,
+    }
+    rest = ", and ".join(f"{count:,} {reason}" for reason, count in reasons.items() if count)
+    return f"{report.reads_used:,} of {report.reads:,}" + (f" ({rest})" if rest else "")
 
 
 def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
@@ -64,9 +79,15 @@ def failure(pool: Shape, report: Report, outcomes: list[Outcome]) -> str:
     where = f"base {failed.rows_read + 1} of {failed.length}" if failed.length else "its header"
     text = (
         f"the pool could not be decoded at {where}. About {report.strands_seen:,} of its "
-        f"{report.strands:,} strands were seen, in {report.reads_used:,} of {report.reads:,} "
-        f"reads, with about {errors:.1%} errors. "
+        f"{report.strands:,} strands were seen, with about {errors:.1%} errors. "
+        f"Reads used: {reads_used(report)}. "
     )
+    if failed.is_mixed:
+        return text + (
+            "Reads that start alike differ after that, so the tube may be mixed: it seems to hold "
+            "two pools of this size. --primers picks one if their primers differ. If not, more "
+            "reads cannot help, and they must be sequenced apart"
+        )
     if failed.checks:
         least = round(pool.strands * (1 - failed.checks / pool.words.free.code_bits))
         if report.strands_seen < 1.3 * least:
@@ -75,6 +96,12 @@ def failure(pool: Shape, report: Report, outcomes: list[Outcome]) -> str:
         return text + (
             f"Most reads end {failed.reach} bases into a strand: give both files of a paired run, "
             "or sequence longer reads"
+        )
+    if failed.dead_letter:
+        return text + (
+            f"Nearly every read has {failed.dead_letter.replace('N', 'N or nothing')} at base "
+            f"{failed.rows_read + 1} of the body, as when a sequencer's cycle fails or reads are "
+            "trimmed: give reads from the other end too, or those of another run"
         )
     is_early = failed.rows_read < pool.marker_rows + 10
     if failed.checks and not is_early and failed.needed < 0.5 * failed.checks:

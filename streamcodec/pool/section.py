@@ -6,7 +6,7 @@ import numpy as np
 
 from streamcodec.kernels.tables import CENTRE, UNKNOWN, Bytes, Floats, Rates
 from streamcodec.kernels.tables import Words as Vertices
-from streamcodec.pool import header, layout, learning, shape
+from streamcodec.pool import header, layout, learning, shape, symptoms
 from streamcodec.pool.shape import Shape
 from streamcodec.pool.tracks import Bundle
 from streamcodec.soft.rows import LEAST_CHECKS, SoftRows, read_root
@@ -26,6 +26,9 @@ class Outcome(NamedTuple):
     strands_seen: int
     rates: Rates  # with what the qualities state already added to `substituted`
     needed: float  # the bits of correction that the hardest rows needed
+    spare_reads: int  # left out, since their strands had enough
+    dead_letter: str | None  # after a failure: what nearly every read has in that row
+    is_mixed: bool  # after a failure: whether reads with one index are of different strands
 
 
 def decode_section(pool: Shape, markers: tuple[Bytes, Vertices], bundle: Bundle) -> Outcome:
@@ -55,6 +58,9 @@ class _Follower:
         for row in self._rows:
             bundle.advance(row, self._rates)
         self._bundle = bundle.living()
+        sure = bundle.share > 0.9
+        self._indexed = bundle.tracks.read[sure], bundle.tracks.strand[sure]
+        self._index_errors = sum(self._plain_rates()) - self._rates.by_quality
         self._sample, self._sampled_at = self._bundle.sample(_SAMPLE), len(self._rows)
         self._calibration = learning.Calibration()
         self._needed: list[float] = []
@@ -111,4 +117,13 @@ class _Follower:
         known = np.count_nonzero(self._bundle.reads[:1000, CENTRE:] < UNKNOWN, axis=1)
         reach = int(np.percentile(known, 70)) if len(known) else 0
         census = self._census or self._count()
-        return Outcome(payload, length, checks, len(self._rows), reach, *census, mean, needed)
+        row, dead_letter, is_mixed = len(self._rows), None, False
+        if payload is None:
+            reads, strands = self._bundle.reads[self._indexed[0], CENTRE:], self._indexed[1]
+            dead_letter = symptoms.dead_letter(reads, row)
+            unrelated = symptoms.unrelated_share(reads, strands, min(length or 60, reach))
+            is_mixed = unrelated > 0.1 + 5 * self._index_errors
+        spare = self._bundle.spare_reads
+        return Outcome(
+            payload, length, checks, row, reach, *census, mean, needed, spare, dead_letter, is_mixed
+        )

@@ -44,11 +44,14 @@ class Bundle:
     share: Floats  # the chance that each is true
     copies: Numbers  # how many reads are the same as its own
     weight: Floats  # above 1 for a read that stands for several copies
+    spare_reads: int  # left out, since their strands had enough
 
     @classmethod
     def start(cls, reads: Reads, found: Candidates, width: int, strands: int) -> "Bundle":
         """Tracks at the top of a section that is `width` of all `strands`."""
+        offered = len(np.unique(found.views.read))
         found = found.take(_least_doubtful(found))
+        spare = offered - len(np.unique(found.views.read))
         views = found.views
         is_new = np.ones(len(views.read), np.bool_)
         is_new[1:] = np.any([part[1:] != part[:-1] for part in views], axis=0)
@@ -72,7 +75,7 @@ class Bundle:
         )
         share = np.full(count, min(_PRIOR / strands, 0.007), np.float32)
         weight = (1 + _COPY * np.log(copies)).astype(np.float32)
-        return cls(rows, tracks, found.views.read.astype(np.uint32), share, copies, weight)
+        return cls(rows, tracks, found.views.read.astype(np.uint32), share, copies, weight, spare)
 
     def __len__(self) -> int:
         return len(self.share)

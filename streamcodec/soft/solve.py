@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes, Checks, Floats
+from streamcodec.running import one_blas_thread
 from streamcodec.soft import few_errors, matrix
 
 _ROUNDS = 80
@@ -36,7 +37,8 @@ def solve(
         return bits
     if len(syndrome) * len(odds) > _MOST_CELLS:
         return None
-    return next(filter(accept, _solutions(checks, syndrome, likelihoods, odds)), None)
+    with one_blas_thread:
+        return next(filter(accept, _solutions(checks, syndrome, likelihoods, odds)), None)
 
 
 def _solutions(

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from streamcodec import UsageError
+from streamcodec.pool import order_sheet
 from tests.cli.running import run
 from tests.pool.lab import PRIMERS, file_of, mates_of, pool_of, reads_of
 
@@ -63,3 +65,59 @@ def test_simulate():
     assert re.search(r"\n1 +\d+ +0 +2 +6 a strand", table)
     assert "reads a strand" in Path("plot.svg").read_text()
     assert b"errors must be" in run("pool", "simulate", "--errors", "5", status=2).stderr
+
+
+def test_the_strands_are_described_as_they_will_be_ordered():
+    primers = "ACGTCAGTCGATCGTACGGG,TGCATGCTAGCTAGTCAAA"
+    said = run(
+        "pool", "encode", "file", "--chain", "dna-run3", "--primers", primers
+    ).stdout.decode()
+    strands = Path("file.pool.fasta").read_text().split()[1::2]
+    longest = max(len(match[0]) for match in re.finditer(r"([ACGT])\1*", " ".join(strands)))
+    shares = [len(re.findall("[GC]", strand)) / len(strand) for strand in strands]
+    assert longest > 3 and re.search(f"longest run +{longest}\n", said)
+    assert f"{min(shares):.0%} to {max(shares):.0%}" in said
+
+
+@pytest.mark.parametrize("name", ["my pool", 'a, "b"', "2026 archive"])
+def test_a_named_pool(name):
+    done = run("pool", "encode", "file", "--pool-name", name, "--length", "301")
+    with open("file.pool.csv") as file:
+        heading, *rows = csv.reader(file)
+    assert heading == ["Pool name", "Sequence"]
+    assert rows == [[name, strand] for strand in pool_of(length=301)]
+    assert b"vendors stop at 300" in done.stderr
+    report = run("pool", "decode", "file.pool.csv", "-o", "back", "--json").stdout
+    assert json.loads(report)["reads"] == len(rows)
+
+
+@pytest.mark.parametrize("name", ["=1+1", "@a", "007", "1E5", "3-4", "MARCH1", "true", "", "a\nb"])
+def test_a_name_that_a_spreadsheet_would_change_is_refused(name):
+    with pytest.raises(UsageError, match="name"):
+        order_sheet.check_pool_name(name)
+
+
+def test_a_folder_stands_for_the_reads_in_it():
+    Path("run/fastq_pass/barcode01").mkdir(parents=True)
+    for name in ("run/summary.txt", "run/fastq_pass/._0.fastq", "run/a.pod5"):
+        Path(name).write_bytes(b"\x8bPOD\r\n")
+    for part, name in enumerate(("0.fastq.gz", "barcode01/1.FA")):
+        Path("run/fastq_pass", name).write_text("\n".join(pool_of()[part::2]))
+    assert run("pool", "decode", "run/", "-o", "-").stdout == DATA
+    kept = run("pool", "decode", "run", "-fo", "run/fastq_pass/0.fastq.gz", status=1)
+    assert b"is an input" in kept.stderr
+    Path("empty").mkdir()
+    assert b"has no FASTQ" in run("pool", "decode", "empty", "-o", "-", status=1).stderr
+
+
+def test_a_quiet_failure_names_the_file_that_could_not_be_read():
+    Path("cut.gz").write_bytes(gzip.compress("\n".join(pool_of()).encode())[:3000])
+    said = run("pool", "decode", "-q", "cut.gz", "-o", "back", status=1).stderr
+    assert b"cut.gz could not be read to its end" in said
+
+
+def test_reads_that_are_not_used_get_their_reason():
+    Path("reads").write_text("\n".join(pool_of() * 150 + ("ACGT" * 30,) * 77))
+    said, count = run("pool", "decode", "reads", "-o", "back").stdout.decode(), len(pool_of())
+    assert f"{100 * count:,} of {150 * count + 77:,} ({50 * count:,} were spare" in said
+    assert "77 were of other DNA" in said

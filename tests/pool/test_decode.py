@@ -6,7 +6,7 @@ import pytest
 from streamcodec import DataError, UnsupportedError, UsageError, decode_pool, encode_pool
 from streamcodec.pool import header
 from streamcodec.pool.decode import PoolDecoder
-from streamcodec.pool.gather import batches_of
+from streamcodec.pool.pairs.gather import batches_of
 from tests.pool.lab import PRIMERS, bases, file_of, mates_of, misread, pool_of, reads_of, turned
 
 DATA = file_of(3000)
@@ -198,3 +198,33 @@ def test_a_wrong_checksum_or_a_later_version_gives_no_file(monkeypatch):
 def test_what_is_no_reads(reads):
     with pytest.raises(UsageError, match="must be"):
         decode_pool(reads)
+
+
+def with_dead_cycles(reads, cycles, letter="N"):
+    return ["".join(letter if i in cycles else b for i, b in enumerate(r, 1)) for r in reads]
+
+
+@pytest.mark.parametrize("primers", [None, PRIMERS])
+@pytest.mark.parametrize("cycles", [[1], [15], [20], [21], [25], [12, 19], [20, 21]])
+def test_a_dead_cycle_in_the_primer_or_the_index(rng, cycles, primers):
+    reads = with_dead_cycles(reads_of(rng, pool_of(primers=PRIMERS), 6, 0.003), cycles)
+    assert decode_pool(reads, primers=primers) == DATA
+
+
+@pytest.mark.parametrize(("cycle", "letter"), [(80, "N"), (80, "G"), (30, "N"), (150, "N")])
+def test_a_dead_cycle_in_the_body_is_named(rng, cycle, letter):
+    with pytest.raises(DataError, match=f"every read has {letter}.* at base {cycle} "):
+        decode_pool(with_dead_cycles(reads_of(rng, pool_of(), 6, 0.001), [cycle], letter))
+
+
+@pytest.mark.parametrize(("depth", "errors"), [(3, 0.01), (10, 0.02), (20, 0.04)])
+def test_two_pools_of_one_size_with_the_same_primers(rng, depth, errors):
+    tube = pool_of(10_000, primers=PRIMERS) + pool_of(10_000, 1, primers=PRIMERS)
+    with pytest.raises(DataError, match="the tube may be mixed"):
+        decode_pool(reads_of(rng, tube, depth, errors), primers=PRIMERS)
+
+
+@pytest.mark.parametrize(("depth", "errors"), [(0.8, 0.01), (2, 0.12), (4, 0.25)])
+def test_one_pool_that_fails_is_not_called_mixed(rng, depth, errors):
+    with pytest.raises(DataError, match="More reads would help"):
+        decode_pool(reads_of(rng, pool_of(10_000), depth, errors))

@@ -90,3 +90,10 @@ def test_primers_go_around_the_body():
 def test_refusals(options, words):
     with pytest.raises(UsageError, match=words):
         encode_pool(**{"data": b"", **options})
+
+
+@pytest.mark.parametrize(
+    "form", ["5'-{}-3'", "5\u2032 {} 3\u2032", "/5Phos/{}", "5'-/5Biosg/{}/3AmMO/-3'", "[Phos]{}"]
+)
+def test_primers_as_people_write_them(form):
+    assert pool_of(primers=",".join(map(form.format, PRIMERS))) == pool_of(primers=PRIMERS)

@@ -9,33 +9,47 @@ import numpy as np
 
 from streamcodec.errors import UsageError
 from streamcodec.kernels.tables import Bytes
-from streamcodec.pool import mates
+from streamcodec.pool.pairs import joining, matching
 from streamcodec.pool.reads import Numbers, Reads, codes_of
 from streamcodec.pool.workers import Map
 
 BATCH = 8192
 
 
+class Record(NamedTuple):
+    """One read. Its qualities and its title may be empty."""
+
+    letters: str
+    qualities: str
+    title: str
+
+
 class Batch(NamedTuple):
-    """Some reads. Two with the same name are mates, and those with no name have none."""
+    """Some reads of one file. Their titles say which are mates, and a read with none has none."""
 
     letters: Sequence[str]
     qualities: Sequence[str] = ()
-    names: Sequence[object] = ()
+    titles: Sequence[str] = ()
+    file: str = ""
+
+    @classmethod
+    def of(cls, records: Sequence[Record]) -> "Batch":
+        letters, qualities, titles = zip(*records, strict=True)
+        return cls(letters, qualities, titles)
 
 
 def gather(batches: Iterable[Batch], each: Map = map) -> Reads:
+    """All the reads in memory, with their mates joined to them."""
     codes: list[Bytes] = []
     lengths: list[Numbers] = []
-    names = [np.zeros(0, np.int64)]
+    names = matching.Names()
     for batch in batches:
         lengths.append(np.fromiter(map(len, batch.letters), np.intp))
         codes.append(codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch))))
-        hashes = [hash(name) if name else 0 for name in batch.names]
-        names.append(
-            np.array(hashes, np.int64) if hashes else np.zeros(len(batch.letters), np.int64)
-        )
-    return mates.joined(Reads.of(codes, lengths), np.concatenate(names), each)
+        names.add(batch.file, batch.titles, len(batch.letters))
+    reads = Reads.of(codes, lengths)
+    codes.clear()
+    return joining.joined(reads, *names.pairs(reads), each)
 
 
 def _ascii(texts: Iterable[str]) -> bytes:
@@ -64,20 +78,19 @@ def batches_of(reads: Iterable[Any]) -> Iterator[Batch]:
         if set(map(type, some)) == {str}:
             yield Batch(list(map(str.strip, some)))
             continue
-        records: list[tuple[str, str, object]] = []
-        names = mates.shared_names([str(getattr(read, "name", "")) for read in some])
-        for read, name in zip(some, names, strict=True):
+        records: list[Record] = []
+        for read in some:
             if isinstance(read, tuple | list) and len(read) == 2:
-                number = next(pair_numbers)
-                records += (_record(mate, number) for mate in read)
+                title = f"\0{next(pair_numbers)}"  # which no record has
+                records += (_record(mate, title) for mate in read)
             else:
-                records.append(_record(read, name))
-        yield Batch(*zip(*records, strict=True))
+                records.append(_record(read, str(getattr(read, "name", None) or "")))
+        yield Batch.of(records)
 
 
-def _record(read: Any, name: object) -> tuple[str, str, object]:
+def _record(read: Any, title: str) -> Record:
     qualities = getattr(read, "qualities", None) or ""
-    return _text(getattr(read, "sequence", read)), _text(qualities), name
+    return Record(_text(getattr(read, "sequence", read)), _text(qualities), title)
 
 
 def _text(text: object) -> str:

@@ -3,8 +3,6 @@
 A strand is followed from its marker on, so the read from the far end helps only through its mate.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,32 +10,14 @@ from streamcodec.kernels.tables import UNKNOWN, Bytes
 from streamcodec.pool.reads import Numbers, Reads, Views
 from streamcodec.pool.workers import Map
 
-_MOST_MATE = 600  # longer reads are no mates, whatever their names say
 _COMPARED = 32  # bases at the end of the first read
 _MATCH, _MISMATCH = 1.3, -2.7  # log-likelihood ratios, for 5% errors
 _SURE_OVERLAP = 30
 _BATCH = 8192
 
 
-def shared_names(titles: Sequence[str]) -> Sequence[str]:
-    """The part of each read's title that its mate's has too."""
-    names, text = titles, "".join(titles)
-    for blank in " \t":
-        if blank in text:
-            names = [name.partition(blank)[0] for name in names]
-    if "/" in text:
-        names = [name[:-2] if name.endswith(("/1", "/2")) else name for name in names]
-    return names
-
-
-def joined(reads: Reads, names: NDArray[np.int64], each: Map) -> Reads:
-    """These reads, with any two joined that have the same number in `names`, unless that is 0."""
-    named = np.flatnonzero((names != 0) & (reads.lengths <= _MOST_MATE))
-    named = named[np.argsort(names[named], kind="stable")]
-    place = np.arange(len(named)) - np.searchsorted(names[named], names[named])
-    second = np.flatnonzero(place % 2)
-    second = second[np.argsort(named[second])]
-    firsts, seconds = named[second - 1], named[second]
+def joined(reads: Reads, firsts: Numbers, seconds: Numbers, each: Map) -> Reads:
+    """These reads, with read firsts[i] and read seconds[i] made into one."""
     if not len(firsts):
         return reads
 
@@ -51,15 +31,29 @@ def joined(reads: Reads, names: NDArray[np.int64], each: Map) -> Reads:
     return Reads.of([codes for codes, _ in parts], [lengths for _, lengths in parts])
 
 
-def _join(first: Reads, second: Reads) -> list[tuple[Bytes, Numbers]]:
-    """Codes and lengths: each first read with what its mate adds, and mates that did not fit."""
+def agreement(first: Reads, second: Reads) -> Numbers:
+    """[pair]: a score that is high if the two reads overlap as mates do, and else 0 or near it."""
+    own, other, _ = _side_by_side(first, second)
+    both = (own < UNKNOWN) & (other < UNKNOWN)
+    scores: Numbers = np.where((own ^ other) & 3, -2, 1).sum(axis=1, where=both)
+    return np.maximum(scores, 0)
+
+
+def _side_by_side(first: Reads, second: Reads) -> tuple[Bytes, Bytes, Numbers]:
+    """Each mate's codes as [pair, place in the molecule], and each molecule's length."""
     numbers = np.arange(len(first))
     width = int(max(first.lengths.max(), second.lengths.max(), _COMPARED))
     molecule = _molecule_lengths(first, second, width)
     own = first.cut(Views.whole(numbers, False), 2 * width)
     # Turned round, a mate ends where its molecule does.
     turned = Views(numbers, np.full(len(numbers), True), second.lengths - molecule + 2 * width)
-    other = second.cut(turned, 2 * width, before=2 * width)
+    return own, second.cut(turned, 2 * width, before=2 * width), molecule
+
+
+def _join(first: Reads, second: Reads) -> list[tuple[Bytes, Numbers]]:
+    """Codes and lengths: each first read with what its mate adds, and mates that did not fit."""
+    own, other, molecule = _side_by_side(first, second)
+    numbers, width = np.arange(len(own)), own.shape[1] // 2
     both = (own < UNKNOWN) & (other < UNKNOWN)
     differ = both & ((own ^ other) & 3 != 0)
     agree = differ.sum(axis=1) <= both.sum(axis=1) // 20
