@@ -87,7 +87,9 @@ def stationary_fault(
     for edge, weight in weights.items():
         balance[edge[:-1]] += weight
         balance[edge[1:]] -= weight
-    vertex = min((v for v, excess in balance.items() if abs(excess) > slack), default=None)
+    vertex = min(
+        (v for v, excess in balance.items() if not -slack <= excess <= slack), default=None
+    )
     if vertex is None:
         return None
 

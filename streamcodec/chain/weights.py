@@ -42,7 +42,7 @@ def exact(value: object, name: str) -> Fraction:
 def counts_for(p: Mapping[str, Fraction], alphabet: str, n: int | None) -> dict[str, int]:
     """P(e)n for each pattern. Only probabilities that no n makes whole are rounded."""
     p = {edge: value for edge, value in p.items() if value}
-    total = sum(p.values())
+    total = sum(p.values(), Fraction(0))
     if not p:
         raise ChainError("the probabilities add up to 0, not 1")
     step = lcm(*(value.denominator for value in p.values()))

@@ -48,11 +48,10 @@ def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> Report:
 
 def reads_used(report: Report) -> str:
     """How many reads were used, and why the others were not."""
+    unplaced = report.reads - report.reads_used - report.reads_spare
     reasons = {
         "were spare, since their strands had enough": report.reads_spare,
-        "were of other DNA, or too short or poor to place": report.reads
-        - report.reads_used
-        - report.reads_spare,
+        "were of other DNA, too poor to place, or lacked a strand's start": unplaced,
     }
     rest = ", and ".join(f"{count:,} {reason}" for reason, count in reasons.items() if count)
     return f"{report.reads_used:,} of {report.reads:,}" + (f" ({rest})" if rest else "")
