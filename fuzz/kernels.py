@@ -316,6 +316,4 @@ def _count(choices):
     return [packed, symbols, bits, length, np.ones(1 << bits * length, np.int64)]
 
 
-_CASES = {
-    name: getattr(soft_kernels, name, None) or globals()[f"_{name}"] for name in _TWINS.__all__
-}
+_CASES = {name: getattr(soft_kernels, name, None) or globals()[f"_{name}"] for name in vars(_TWINS)}

@@ -7,10 +7,7 @@ slower one.
 import os
 import warnings
 from importlib import import_module
-from typing import TYPE_CHECKING, cast
-
-if TYPE_CHECKING:
-    from streamcodec.kernels.compiled import Compiled
+from types import SimpleNamespace
 
 NAMES = {
     "avx2": "compiled C, AVX2",
@@ -29,13 +26,13 @@ def available() -> list[str]:
     return [*SETS, "python"]
 
 
-def load(name: str) -> "Compiled":
-    """One of the available sets."""
+def load(name: str) -> SimpleNamespace:
+    """The kernels of one of the available sets."""
     if name == "python":
-        return cast("Compiled", import_module("streamcodec.kernels.twins"))
-    from streamcodec.kernels.compiled import Compiled
+        return SimpleNamespace(**import_module("streamcodec.kernels.twins").KERNELS)
+    from streamcodec.kernels.compiled import kernels_of
 
-    return Compiled(name)
+    return kernels_of(name)
 
 
 def _choose() -> str:

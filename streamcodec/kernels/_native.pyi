@@ -1,5 +1,3 @@
-from collections.abc import Callable
+from types import ModuleType
 
-sets: str
-
-def __getattr__(name: str) -> Callable[..., int]: ...
+sets: dict[str, ModuleType]

@@ -1,5 +1,7 @@
 """The C kernels refuse arguments whose sizes do not fit, before they touch anything."""
 
+import inspect
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ from fuzz import soft_kernels
 from streamcodec import kernels
 from streamcodec.protect.bch import build_bch
 from streamcodec.protect.rows import Rows
-from tests.kernels.harness import COMPILED, grid_named, random_words, room_for
+from tests.kernels.harness import COMPILED, grid_named, random_words, room_for, twins
 
 ROWS = 3
 HUGE = (-1, 2**31, 2**61, 2**63 - 1)
@@ -175,7 +177,7 @@ FAULTS = {
 def test_every_kernel_is_listed():
     """The fuzz target spoils the arguments of the kernels for pools and blocks."""
     fuzzed = {name for name in vars(soft_kernels) if hasattr(kernels.run, name) and name[0] != "_"}
-    assert {*FAULTS, *fuzzed} == set(kernels.load("python").__all__)
+    assert {*FAULTS, *fuzzed} == set(vars(twins))
 
 
 @pytest.mark.parametrize("kernel", ["place", "gather"])
@@ -198,7 +200,11 @@ def test_refuses_a_program_for_four_letters_that_does_not_fit(name, kernel):
 @pytest.mark.parametrize("kernel", FAULTS)
 @pytest.mark.parametrize("name", COMPILED)
 def test_refuses_what_does_not_fit(name, kernel):
-    call, accepted = getattr(kernels.load(name), kernel), []
+    def call(**arguments):
+        in_order = inspect.signature(getattr(twins, kernel)).bind(**arguments).args
+        getattr(kernels.load(name), kernel)(*in_order)
+
+    accepted = []
     call(**fitting(kernel))
     for key, faults in FAULTS[kernel].items():
         for index, fault in enumerate(faults):

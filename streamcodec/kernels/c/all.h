@@ -1,5 +1,12 @@
-/* Every loop, gathered into the table that the including file names LOOPS. */
+/* Every kernel, gathered into the table that the including file names KERNELS.
+ *
+ * They are compiled three times: in portable.c, avx2.c and avx2_no_pext.c. Each such *set* gives
+ * the same bytes as ../twins/, which is the definition. A loop trusts the sizes and offsets that
+ * its KERNEL has checked, and nothing else: no content of any buffer can take it out of bounds.
+ */
 #include "bits.h"
+#include "boundary.h"
+#include "call.h"
 #include "quads.h"
 #include "syndrome.h"
 
@@ -17,6 +24,11 @@
 
 #include "frame.h"
 
-#define LOOP(name) .name = name,
+#define K(name) {#name, call_##name, METH_VARARGS, NULL}
 
-const Loops LOOPS = {EACH_LOOP(LOOP)};
+PyMethodDef KERNELS[] = {
+    K(add_product), K(advance), K(correct), K(count), K(draw), K(eliminate), K(fill), K(gather),
+    K(locate), K(nearby), K(place), K(propagate), K(rank), K(read_rows), K(reroute), K(reserve),
+    K(share_out), K(stitch), K(syndromes), K(undraw), K(unrank), K(unstitch), K(unwalk), K(vote),
+    K(walk), K(whiten), K(write_root), K(write_rows), {NULL, NULL, 0, NULL},
+};

@@ -85,3 +85,25 @@ static void nearby(const Markers *markers, const uint8_t *reads, size_t count, s
         found[r] = (uint32_t)search.found;
     }
 }
+
+KERNEL(locate) {
+    PARSE("y*y*w*w*", v, v + 1, v + 2, v + 3);
+    const size_t count = items(v + 2, 4, 4), width = items(v, count, 1);
+    RUN_IF(width && 1 <= v[1].len && v[1].len <= 64 && items(v + 3, 4, 4) == count,
+           locate(v[0].buf, count, width, v[1].buf, (size_t)v[1].len, v[2].buf, v[3].buf));
+    Py_RETURN_NONE;
+}
+
+KERNEL(nearby) {
+    Py_ssize_t bucket_length, length, limit;
+    PARSE("(y*y*nn)y*nw*w*", v, v + 1, &bucket_length, &length, v + 2, &limit, v + 3, v + 4);
+    const size_t count = items(v + 4, 4, 4), width = items(v + 2, count, 1);
+    const size_t most = items(v + 3, 4 * count, 4);
+    const Markers markers = {v[0].buf, v[1].buf, items(v, 8, 8), (size_t)bucket_length,
+                             (size_t)length};
+    RUN_IF(width && width < 64 && most && 0 <= limit && limit <= MAX_EDITS && 0 <= bucket_length &&
+               bucket_length <= 14 && bucket_length <= length && length <= 32 &&
+               items(v + 1, 4, 4) == ((size_t)1 << 2 * bucket_length) + 1,
+           nearby(&markers, v[2].buf, count, width, (size_t)limit, v[3].buf, most, v[4].buf));
+    Py_RETURN_NONE;
+}

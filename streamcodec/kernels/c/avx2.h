@@ -1,7 +1,5 @@
-/* Every loop, compiled for x86-64 with AVX2, BMI2 and PCLMUL. module.c asks the CPU first. */
+/* Every kernel, compiled for x86-64 with AVX2, BMI2 and PCLMUL. module.c asks the CPU first. */
 #include <immintrin.h>
-#include <stdlib.h>
-#include <string.h>
 
 #ifdef __clang__
 #pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,popcnt,pclmul"))), \

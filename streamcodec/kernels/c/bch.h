@@ -165,3 +165,26 @@ static int correct(const Bch *bch, uint16_t *word, size_t units, const uint8_t *
     const Divider tables_only = {bch, NULL, 0};
     return mend_word(&tables_only, word, units, stored, bit);
 }
+
+KERNEL(syndromes) {
+    Py_ssize_t t, bits, bit;
+    Bch bch;
+    PARSE("(y*y*y*nn)y*O&w*n", v, v + 1, v + 2, &t, &bits, v + 3, INPUT(v + 4), v + 5, &bit);
+    const Py_ssize_t units = columns_of(v + 4);
+    const size_t planes = items(v + 3, sizeof(Plane), 4), rows = items(v + 4, 2 * (size_t)units, 2);
+    RUN_IF(rows && small(units) && planes_fit(v[3].buf, planes, (size_t)units) &&
+               as_bch(v, t, bits, longest_plane(v[3].buf, planes), &bch) &&
+               holds(v + 5, bit, rows * planes, bch.bits),
+           syndromes(&bch, v[3].buf, planes, v[4].buf, rows, (size_t)units, v[5].buf, (size_t)bit));
+    Py_RETURN_NONE;
+}
+
+KERNEL(correct) {
+    Py_ssize_t t, bits, bit;
+    Bch bch;
+    PARSE("(y*y*y*nn)w*y*n", v, v + 1, v + 2, &t, &bits, v + 3, v + 4, &bit);
+    const size_t units = items(v + 3, 2, 2);
+    RUN_IF(units && as_bch(v, t, bits, units, &bch) && holds(v + 4, bit, 1, bch.bits),
+           result = correct(&bch, v[3].buf, units, v[4].buf, (size_t)bit));
+    return PyLong_FromLongLong(result);
+}

@@ -1,4 +1,4 @@
-/* Checks at the boundary: from Python buffers to the structs of loops.h, or to a refusal.
+/* Checks at the boundary: from Python buffers to the structs of tables.h, or to a refusal.
  *
  * Each function returns whether every access that a loop derives from these sizes and offsets
  * stays inside its buffer. Counts are held below 2^31, so that no product of two overflows.
@@ -15,6 +15,13 @@ static size_t items(const Py_buffer *view, size_t size, size_t alignment) {
 }
 
 static int small(Py_ssize_t value) { return value >= 0 && (size_t)value < LIMIT; }
+
+static int all_below(const Py_buffer *view, size_t limit) {
+    const uint32_t *values = view->buf;
+    uint32_t most = 0;
+    for (size_t i = 0; i < (size_t)view->len / 4; i++) most = values[i] > most ? values[i] : most;
+    return most < limit;
+}
 
 /* Whether a bit string has `count` fields of `width` bits from `bit` on, and its slack. */
 static int holds(const Py_buffer *view, Py_ssize_t bit, size_t count, size_t width) {
@@ -171,3 +178,10 @@ static int as_message(const Py_buffer *view, Py_ssize_t start, Py_ssize_t stop,
     return rows > 0 &&
            holds(view, (Py_ssize_t)payload->syndrome_bits, rows, payload->matcher.row_bits);
 }
+
+/* The arguments that as_lattice and as_payload take, from v[0] and s[0] on. */
+#define LATTICE "y*y*w*y*y*w*nnnnnn"
+#define LATTICE_ARGUMENTS v, v + 1, v + 2, v + 3, v + 4, v + 5, s, s + 1, s + 2, s + 3, s + 4, s + 5
+#define PAYLOAD LATTICE "y*y*y*y*y*nny*y*y*"
+#define PAYLOAD_ARGUMENTS \
+    LATTICE_ARGUMENTS, v + 6, v + 7, v + 8, v + 9, v + 10, s + 6, s + 7, v + 11, v + 12, v + 13

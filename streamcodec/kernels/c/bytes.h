@@ -57,3 +57,40 @@ static void count(const uint8_t *packed, size_t symbols, unsigned bits, unsigned
         if (i >= length) counts[low_bits(window >> unread, bits * length)]++;
     }
 }
+
+KERNEL(whiten) {
+    unsigned long long seed;
+    PARSE("w*K", v, &seed);
+    RUN_IF(1, whiten(v[0].buf, (size_t)v[0].len, seed));
+    Py_RETURN_NONE;
+}
+
+KERNEL(fill) {
+    PARSE("w*y*", v, v + 1);
+    RUN_ON_IF(v[0].len, v[1].len <= v[0].len,
+              fill(v[0].buf, (size_t)v[0].len, v[1].buf, (size_t)v[1].len));
+    Py_RETURN_NONE;
+}
+
+KERNEL(reserve) {
+    PARSE("w*", v);
+    RUN_ON_IF(0, 1, reserve(v[0].buf, (size_t)v[0].len));
+    Py_RETURN_NONE;
+}
+
+KERNEL(add_product) {
+    PARSE("w*y*y*", v, v + 1, v + 2);
+    RUN_IF(v[1].len <= v[0].len && v[2].len == 256,
+           add_product(v[0].buf, v[1].buf, (size_t)v[1].len, v[2].buf));
+    Py_RETURN_NONE;
+}
+
+KERNEL(count) {
+    Py_ssize_t symbols, bits, length;
+    PARSE("y*nnnw*", v, &symbols, &bits, &length, v + 1);
+    RUN_IF(small(symbols) && bits >= 1 && bits <= 8 && length >= 1 && length <= 24 / bits &&
+               ((uint64_t)symbols * (uint64_t)bits + 7) / 8 <= (uint64_t)v[0].len &&
+               items(v + 1, 8, 8) == (size_t)1 << bits * length,
+           count(v[0].buf, (size_t)symbols, (unsigned)bits, (unsigned)length, v[1].buf));
+    Py_RETURN_NONE;
+}

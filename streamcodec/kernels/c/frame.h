@@ -100,3 +100,41 @@ static int read_rows(const Payload *payload, const uint8_t *packed, size_t packe
     whiten_block(message);
     return 1;
 }
+
+KERNEL(write_root) {
+    Py_ssize_t s[8];
+    Payload payload;
+    PARSE(PAYLOAD "y*w*", PAYLOAD_ARGUMENTS, v + 14, v + 15);
+    RUN_ON_IF(0,
+              s[6] && as_payload(v, s, v + 15, 0, &payload) &&
+                  holds(v + 14, 0, 1, payload.syndrome_bits),
+              write_root(&payload, v[14].buf, v[15].buf));
+    Py_RETURN_NONE;
+}
+
+KERNEL(write_rows) {
+    Py_ssize_t s[8], start, stop;
+    Payload payload;
+    Message message;
+    PARSE(PAYLOAD "w*nnw*w*", PAYLOAD_ARGUMENTS, v + 14, &start, &stop, v + 15, v + 16);
+    const size_t rows = items(v + 15, 2 * (size_t)s[3], 2);
+    RUN_IF(as_payload(v, s, v + 16, rows, &payload) &&
+               as_message(v + 14, start, stop, &payload, rows, &message),
+           write_rows(&payload, &message, v[15].buf, rows, v[16].buf));
+    Py_RETURN_NONE;
+}
+
+KERNEL(read_rows) {
+    Py_ssize_t s[8], start, stop;
+    Payload payload;
+    Message message;
+    PARSE(PAYLOAD "y*w*w*w*nn", PAYLOAD_ARGUMENTS, v + 14, v + 15, v + 16, v + 17, &start, &stop);
+    const size_t rows = items(v + 16, 2 * (size_t)s[3], 2), size = (size_t)v[14].len;
+    const size_t height = height_of(v + 15, s[2], s[1]);
+    RUN_IF(height && ((uint64_t)s[1] * height + 7) / 8 <= size &&
+               as_payload(v, s, v + 15, rows, &payload) &&
+               as_message(v + 17, start, stop, &payload, rows, &message),
+           result = read_rows(&payload, v[14].buf, size, v[15].buf, height, v[16].buf, rows,
+                              &message));
+    return result < 0 ? PyErr_NoMemory() : PyBool_FromLong(result > 0);
+}

@@ -191,3 +191,29 @@ static size_t gather(const Lattice *lattice, uint64_t *array, uint16_t *words, s
     free(divider.powers);
     return done;
 }
+
+KERNEL(place) {
+    Py_ssize_t s[6];
+    Lattice lattice;
+    PARSE(LATTICE "w*y*", LATTICE_ARGUMENTS, v + 6, v + 7);
+    const size_t rows = items(v + 7, 2 * (size_t)s[3], 2);
+    RUN_IF(as_lattice(v, s, v + 6, rows, &lattice),
+           place(&lattice, v[7].buf, rows, v[6].buf));
+    Py_RETURN_NONE;
+}
+
+KERNEL(gather) {
+    Py_ssize_t s[6], t = 0, bits = 0, bit = 0;
+    Lattice lattice;
+    Bch bch;
+    PARSE(LATTICE "w*w*|y*y*y*nny*n", LATTICE_ARGUMENTS, v + 6, v + 7, v + 8, v + 9, v + 10, &t,
+          &bits, v + 11, &bit);
+    const size_t rows = items(v + 7, 2 * (size_t)s[3], 2), planes = items(v + 1, sizeof(Plane), 4);
+    RUN_ON_IF(v[7].len,
+              as_lattice(v, s, v + 6, rows, &lattice) &&
+                  (!t || (as_bch(v + 8, t, bits, longest_plane(v[1].buf, planes), &bch) &&
+                          holds(v + 11, bit, rows * planes, bch.bits))),
+              result = (long long)gather(&lattice, v[6].buf, v[7].buf, rows, t ? &bch : NULL,
+                                         v[11].buf, (size_t)bit));
+    return PyLong_FromLongLong(result);
+}

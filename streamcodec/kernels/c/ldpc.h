@@ -105,3 +105,35 @@ static size_t eliminate(uint64_t *matrix, size_t rows, size_t words, size_t colu
     }
     return rank;
 }
+
+static int as_checks(const Py_buffer *starts, const Py_buffer *bits, size_t width, Checks *checks) {
+    *checks = (Checks){starts->buf, bits->buf, items(starts, 4, 4) - 1};
+    if (!items(starts, 4, 4) || !items(bits, 4, 4) || !all_below(bits, width)) return 0;
+    for (size_t c = 0; c < checks->count; c++)
+        if (checks->starts[c] > checks->starts[c + 1]) return 0;
+    return checks->starts[checks->count] == items(bits, 4, 4);
+}
+
+KERNEL(propagate) {
+    Py_ssize_t rounds;
+    Checks checks;
+    PARSE("(y*y*)y*O&nw*", v, v + 1, v + 2, INPUT(v + 3), &rounds, v + 4);
+    size_t width = 4; /* bits in a label */
+    while (width && columns_of(v + 3) != 1 << width) width--;
+    const size_t symbols = width ? items(v + 3, (size_t)4 << width, 4) : 0;
+    RUN_IF(symbols && small(rounds) && items(v + 4, 8 * width, 8) == symbols &&
+               as_checks(v, v + 1, symbols * width, &checks) &&
+               items(v + 2, 1, 1) == checks.count,
+           result = propagate(&checks, v[2].buf, v[3].buf, symbols, width, (size_t)rounds,
+                              v[4].buf));
+    return result < 0 ? PyErr_NoMemory() : PyBool_FromLong(result > 0);
+}
+
+KERNEL(eliminate) {
+    Py_ssize_t columns;
+    PARSE("w*nw*", v, &columns, v + 1);
+    const size_t rows = items(v + 1, 4, 4), words = items(v, 8 * rows, 8);
+    RUN_IF(words && small(columns) && ((size_t)columns + 63) / 64 <= words,
+           result = (long long)eliminate(v[0].buf, rows, words, (size_t)columns, v[1].buf));
+    return PyLong_FromLongLong(result);
+}

@@ -19,3 +19,25 @@ static inline size_t centre(const Piece *piece, size_t level) {
 #else
 #include "matcher_plain.h"
 #endif
+
+KERNEL(unrank) {
+    Py_ssize_t units, row_bits, bit;
+    Matcher matcher;
+    PARSE("(y*y*nn)y*nw*", v, v + 1, &units, &row_bits, v + 2, &bit, v + 3);
+    const size_t rows = items(v + 3, 2 * (size_t)units, 2);
+    RUN_IF(rows && as_matcher(v, v + 1, units, &matcher) &&
+               holds(v + 2, bit, rows, matcher.row_bits),
+           unrank(&matcher, v[2].buf, (size_t)bit, v[3].buf, rows));
+    Py_RETURN_NONE;
+}
+
+KERNEL(rank) {
+    Py_ssize_t units, row_bits, bit;
+    Matcher matcher;
+    PARSE("(y*y*nn)y*w*n", v, v + 1, &units, &row_bits, v + 2, v + 3, &bit);
+    const size_t rows = items(v + 2, 2 * (size_t)units, 2);
+    RUN_IF(rows && as_matcher(v, v + 1, units, &matcher) &&
+               holds(v + 3, bit, rows, matcher.row_bits),
+           result = rank(&matcher, v[2].buf, rows, v[3].buf, (size_t)bit));
+    return PyBool_FromLong(result > 0);
+}

@@ -1,50 +1,13 @@
-/* The Python module: parse the arguments, check every size, release the GIL, run a loop.
- *
- * The first argument of each function picks a set of loops, by its place in the module's `sets`.
- * ../compiled.py gives these functions the signatures of their twins.
+/* The Python module. Its `sets` maps the name of each set of kernels that this processor can run,
+ * fastest first, to a module that has them.
  */
-#include <Python.h>
-
-#include "loops.h"
-
-#include "boundary.h"
+#include "tables.h"
 
 uint16_t pattern_rank[PATTERNS], pattern_by_rank[PATTERNS];
 uint32_t first_of_weight[18];
 uint8_t binomials[16][16], binomial_digits[16][2][16];
 uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 uint64_t spread8[256];
-
-static const Loops *sets[3] = {&portable_loops, &portable_loops, &portable_loops};
-
-#define BUFFERS 18 /* the most that one function takes */
-#define BRIEF 16384 /* bytes that a loop gets through sooner than a thread gets the GIL back */
-
-/* Parses the arguments. Buffers go into `v`. */
-#define PARSE(format, ...)                                                    \
-    unsigned char set;                                                        \
-    long long result = 0;                                                     \
-    Py_buffer v[BUFFERS] = {{0}};                                             \
-    (void)module;                                                             \
-    if (!PyArg_ParseTuple(args, "b" format, &set, __VA_ARGS__)) return NULL;  \
-    const Loops *loops = sets[set % 3]
-
-/* Makes the call if the sizes fit, and without the GIL unless it works on only a few bytes. */
-#define RUN_ON_IF(bytes, condition, call)                                     \
-    const int fits = (condition);                                             \
-    if (fits) {                                                               \
-        PyThreadState *thread = (bytes) < BRIEF ? NULL : PyEval_SaveThread(); \
-        call;                                                                 \
-        if (thread) PyEval_RestoreThread(thread);                             \
-    }                                                                         \
-    for (int i = 0; i < BUFFERS; i++)                                         \
-        if (v[i].obj) PyBuffer_Release(v + i);                                \
-    if (!fits) return PyErr_Format(PyExc_ValueError, "%s: the sizes do not fit", __func__)
-
-#define RUN_IF(condition, call) RUN_ON_IF(BRIEF, condition, call)
-
-#include "calls_soft.h"
-#include "calls_stream.h"
 
 /* 16-bit patterns by weight and then by value, and the tables for 8 bits. */
 static void fill_tables(void) {
@@ -73,34 +36,38 @@ static void fill_tables(void) {
     }
 }
 
-#define METHOD(name) {#name, name, METH_VARARGS, NULL},
-
-static PyMethodDef methods[] = {EACH_LOOP(METHOD){NULL, NULL, 0, NULL}};
-
 static PyModuleDef definition = {
-    PyModuleDef_HEAD_INIT, "_native", NULL, -1, methods, NULL, NULL, NULL, NULL,
+    PyModuleDef_HEAD_INIT, "_native", NULL, -1, NULL, NULL, NULL, NULL, NULL,
 };
 
-/* Fills in the sets that this CPU can run, fastest first, and returns their names. */
-static const char *choose_sets(void) {
+/* These two return whether they succeeded. */
+static int add_set(PyObject *sets, const char *name, PyMethodDef *kernels) {
+    PyObject *set = PyModule_New(name);
+    const int is_added =
+        set && !PyModule_AddFunctions(set, kernels) && !PyDict_SetItemString(sets, name, set);
+    Py_XDECREF(set);
+    return is_added;
+}
+
+static int add_sets(PyObject *sets) {
 #ifdef HAVE_AVX2
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("pclmul")) {
-        if (__builtin_cpu_is("amdfam15h") || __builtin_cpu_is("amdfam17h")) {
-            sets[0] = &avx2_no_pext_loops, sets[1] = &avx2_loops;
-            return "avx2-no-pext avx2 portable";
-        }
-        sets[0] = &avx2_loops, sets[1] = &avx2_no_pext_loops;
-        return "avx2 avx2-no-pext portable";
+        const int has_slow_pext = __builtin_cpu_is("amdfam15h") || __builtin_cpu_is("amdfam17h");
+        if (!((has_slow_pext || add_set(sets, "avx2", avx2_kernels)) &&
+              add_set(sets, "avx2-no-pext", avx2_no_pext_kernels) &&
+              (!has_slow_pext || add_set(sets, "avx2", avx2_kernels))))
+            return 0;
     }
 #endif
-    return "portable";
+    return add_set(sets, "portable", portable_kernels);
 }
 
 PyMODINIT_FUNC PyInit__native(void) {
     fill_tables();
-    PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddStringConstant(module, "sets", choose_sets()) < 0) Py_CLEAR(module);
+    PyObject *module = PyModule_Create(&definition), *sets = module ? PyDict_New() : NULL;
+    if (!sets || !add_sets(sets) || PyModule_AddObjectRef(module, "sets", sets)) Py_CLEAR(module);
+    Py_XDECREF(sets);
 #ifdef Py_GIL_DISABLED
     if (module) PyUnstable_Module_SetGIL(module, Py_MOD_GIL_NOT_USED);
 #endif

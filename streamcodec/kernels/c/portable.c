@@ -1,8 +1,5 @@
-/* The loops for any little-endian CPU. */
-#include "loops.h"
+/* The kernels for any little-endian CPU. */
+#include "tables.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-#define LOOPS portable_loops
+#define KERNELS portable_kernels
 #include "all.h"

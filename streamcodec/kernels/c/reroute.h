@@ -151,3 +151,13 @@ static int reroute(uint16_t *paths, size_t n, size_t length, const uint16_t *wan
     free(routes.members);
     return found;
 }
+
+KERNEL(reroute) {
+    Py_ssize_t patience;
+    unsigned long long seed;
+    PARSE("w*y*Kn", v, v + 1, &seed, &patience);
+    const size_t n = items(v + 1, 2, 2), length = items(v, 2 * n, 2);
+    RUN_IF(length >= 2 && small(patience),
+           result = reroute(v[0].buf, n, length, v[1].buf, seed, (size_t)patience));
+    return result < 0 ? PyErr_NoMemory() : PyBool_FromLong(result > 0);
+}

@@ -172,3 +172,38 @@ static void vote(const float *ratios, const float *share, const float *weight,
                 evidence[4 * (size_t)strand[first + t] + s] += logs[s][t];
     }
 }
+
+KERNEL(advance) {
+    Rates rates;
+    PARSE("(w*w*y*y*w*)O&O&(ffff)", v, v + 1, v + 2, v + 3, v + 4, INPUT(v + 5), INPUT(v + 6),
+          &rates.substituted, &rates.by_quality, &rates.deleted, &rates.inserted);
+    const Py_ssize_t width = columns_of(v + 5), strands = columns_of(v + 6);
+    const size_t count = items(v + 1, 4, 4), rows = items(v + 6, (size_t)strands, 1);
+    const uint8_t *symbols = v[6].buf;
+    const Tracks tracks = {v[0].buf, v[1].buf, v[2].buf, v[3].buf, v[4].buf, count};
+    RUN_IF(count && items(v, 4 * BAND, 4) == count && items(v + 2, 4, 4) == count &&
+               items(v + 3, 4, 4) == count && items(v + 4, 4 * 6, 4) == count &&
+               width >= WINDOW && all_below(v + 2, items(v + 5, (size_t)width, 1)) &&
+               rows && all_below(v + 3, (size_t)strands),
+           for (size_t i = 0; i < rows; i++)
+               advance(&tracks, v[5].buf, (size_t)width, symbols + i * (size_t)strands, &rates));
+    Py_RETURN_NONE;
+}
+
+KERNEL(share_out) {
+    float stays;
+    PARSE("y*y*w*f", v, v + 1, v + 2, &stays);
+    const size_t count = items(v, 4, 4);
+    RUN_IF(count && items(v + 1, 4, 4) == count && items(v + 2, 4, 4) == count,
+           share_out(v[0].buf, v[1].buf, v[2].buf, count, stays));
+    Py_RETURN_NONE;
+}
+
+KERNEL(vote) {
+    PARSE("y*y*y*y*w*", v, v + 1, v + 2, v + 3, v + 4);
+    const size_t count = items(v, 16, 4);
+    RUN_IF(count && items(v + 1, 4, 4) == count && items(v + 2, 4, 4) == count &&
+               items(v + 3, 4, 4) == count && all_below(v + 3, items(v + 4, 16, 4)),
+           vote(v[0].buf, v[1].buf, v[2].buf, v[3].buf, count, v[4].buf));
+    Py_RETURN_NONE;
+}

@@ -109,3 +109,23 @@ static int unstitch(const uint8_t *packed, size_t size, size_t height, size_t st
     free(tiles);
     return 1;
 }
+
+KERNEL(stitch) {
+    Py_ssize_t n;
+    PARSE("O&nw*", INPUT(v), &n, v + 1);
+    const Py_ssize_t stride = columns_of(v) / 8;
+    const size_t height = height_of(v, stride, n);
+    RUN_IF(height && holds(v + 1, 0, (size_t)n, height),
+           result = stitch(v[0].buf, height, (size_t)stride, (size_t)n, v[1].buf));
+    return result ? Py_NewRef(Py_None) : PyErr_NoMemory();
+}
+
+KERNEL(unstitch) {
+    Py_ssize_t n;
+    PARSE("y*O&n", v, OUTPUT(v + 1), &n);
+    const Py_ssize_t stride = columns_of(v + 1) / 8;
+    const size_t height = height_of(v + 1, stride, n), size = (size_t)v[0].len;
+    RUN_IF(height && ((uint64_t)n * height + 7) / 8 <= size,
+           result = unstitch(v[0].buf, size, height, (size_t)stride, (size_t)n, v[1].buf));
+    return result ? Py_NewRef(Py_None) : PyErr_NoMemory();
+}

@@ -1,4 +1,4 @@
-/* The steps of urns.h for two symbols, on WIDE messages at once, four to a vector.
+/* The steps of urns_steps.h for two symbols, on WIDE messages at once, four to a vector.
  *
  * A step uses at most 16 bits of a message, and four steps at most 56. So the message is read or
  * written once in four steps, and the word once in eight.

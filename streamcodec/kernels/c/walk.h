@@ -84,3 +84,38 @@ static int unwalk(const Exits *exits, const uint8_t *blocks, size_t length, uint
                   size_t size, uint8_t *valid, size_t count) {
     return walk_all(exits, words, size, (uint8_t *)blocks, length, valid, 1, count);
 }
+
+/* Each word has `size` bytes, and each walk `length` steps. */
+static int as_exits(const Py_buffer *vertices, Py_ssize_t start, size_t size, size_t length,
+                    Exits *exits) {
+    *exits = (Exits){vertices->buf, items(vertices, sizeof(Vertex), 4), (size_t)start};
+    for (size_t i = 0; i < exits->count; i++) {
+        const Vertex *vertex = exits->vertices + i;
+        if (vertex->first > vertex->end || vertex->end + (uint64_t)length > size) return 0;
+        for (int s = 0; s < MAX_SYMBOLS; s++)
+            if (vertex->heads[s] >= exits->count) return 0;
+    }
+    return exits->start < exits->count;
+}
+
+KERNEL(walk) {
+    Py_ssize_t start;
+    Exits exits;
+    PARSE("(y*n)y*O&", v, &start, v + 1, OUTPUT(v + 2));
+    const size_t length = (size_t)columns_of(v + 2), count = items(v + 2, length, 1);
+    const size_t size = items(v + 1, count, 1);
+    RUN_IF(count && as_exits(v, start, size, length, &exits),
+           result = walk(&exits, v[1].buf, size, v[2].buf, length, count));
+    return result ? Py_NewRef(Py_None) : PyErr_NoMemory();
+}
+
+KERNEL(unwalk) {
+    Py_ssize_t start;
+    Exits exits;
+    PARSE("(y*n)y*w*w*", v, &start, v + 1, v + 2, v + 3);
+    const size_t count = items(v + 3, 1, 1);
+    const size_t length = items(v + 1, count, 1), size = items(v + 2, count, 1);
+    RUN_IF(length && as_exits(v, start, size, length, &exits),
+           result = unwalk(&exits, v[1].buf, length, v[2].buf, size, v[3].buf, count));
+    return result ? Py_NewRef(Py_None) : PyErr_NoMemory();
+}

@@ -1,18 +1,14 @@
-/* The loops, as module.c sees them.
- *
- * They are in the headers that all.h includes, and are compiled three times: in portable.c,
- * avx2.c and avx2_no_pext.c. Each *set* gives the same bytes as the twins in ../twins/, which are
- * the definition. The tables that drive them are described in ../tables.py.
+/* The tables that drive the kernels. ../tables.py describes them.
  *
  * Bit i of a buffer is bit i % 8 of byte i / 8, except in packed codewords, which put the most
- * significant bit first. A loop trusts the sizes and offsets that calls_*.h have checked, and
- * nothing else: no content of any buffer can take it out of bounds.
+ * significant bit first.
  */
-#ifndef LOOPS_H
-#define LOOPS_H
+#include <Python.h>
 
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -169,60 +165,4 @@ extern uint8_t binomials[16][16], binomial_digits[16][2][16];
 extern uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 extern uint64_t spread8[256]; /* each bit in a byte of its own */
 
-typedef struct {
-    void (*unrank)(const Matcher *, const uint8_t *message, size_t bit, uint16_t *words, size_t);
-    int (*rank)(const Matcher *, const uint16_t *words, size_t rows, uint8_t *message, size_t bit);
-    void (*place)(const Lattice *, const uint16_t *words, size_t rows, uint64_t *array);
-    size_t (*gather)(const Lattice *, uint64_t *array, uint16_t *words, size_t rows, const Bch *,
-                     const uint8_t *syndromes, size_t bit);
-    void (*write_root)(const Payload *, const uint8_t *message, uint64_t *array);
-    void (*write_rows)(const Payload *, const Message *, uint16_t *words, size_t, uint64_t *array);
-    int (*read_rows)(const Payload *, const uint8_t *packed, size_t packed_size, uint64_t *array,
-                     size_t height, uint16_t *words, size_t rows, const Message *);
-    void (*syndromes)(const Bch *, const Plane *, size_t plane_count, const uint16_t *words,
-                      size_t rows, size_t units, uint8_t *message, size_t bit);
-    int (*correct)(const Bch *, uint16_t *word, size_t units, const uint8_t *syndrome, size_t bit);
-    int (*stitch)(const uint64_t *array, size_t height, size_t stride, size_t n, uint8_t *packed);
-    int (*unstitch)(const uint8_t *packed, size_t size, size_t height, size_t stride, size_t n,
-                    uint64_t *array);
-    int (*reroute)(uint16_t *paths, size_t n, size_t length, const uint16_t *wanted, uint64_t seed,
-                   size_t patience);
-    void (*fill)(uint8_t *room, size_t room_size, const uint8_t *data, size_t size);
-    void (*reserve)(uint8_t *room, size_t size);
-    void (*whiten)(uint8_t *data, size_t size, uint64_t seed);
-    void (*add_product)(uint8_t *sum, const uint8_t *data, size_t size, const uint8_t *products);
-    void (*count)(const uint8_t *packed, size_t symbols, unsigned bits, unsigned length,
-                  uint64_t *counts);
-
-    int (*walk)(const Exits *, const uint8_t *words, size_t size, uint8_t *blocks, size_t length,
-                size_t count);
-    int (*unwalk)(const Exits *, const uint8_t *blocks, size_t length, uint8_t *words, size_t size,
-                  uint8_t *valid, size_t count);
-    void (*draw)(const Urns *, const uint8_t *messages, size_t stride, uint8_t *words, size_t);
-    int (*undraw)(const Urns *, const uint8_t *words, uint8_t *messages, size_t stride, size_t bits,
-                  uint8_t *valid, size_t count);
-    int (*propagate)(const Checks *, const uint8_t *syndrome, const float *likelihoods,
-                     size_t symbols, size_t width, size_t rounds, double *odds);
-    size_t (*eliminate)(uint64_t *matrix, size_t rows, size_t words, size_t columns,
-                        uint32_t *pivots);
-    void (*advance)(const Tracks *, const uint8_t *reads, size_t width, const uint8_t *row,
-                    const Rates *);
-    void (*share_out)(const uint32_t *rivals, const float *ratio, float *share, size_t count,
-                      float stays);
-    void (*vote)(const float *ratios, const float *share, const float *weight,
-                 const uint32_t *strand, size_t count, float *evidence);
-    void (*locate)(const uint8_t *reads, size_t count, size_t width, const uint8_t *pattern,
-                   size_t length, uint32_t *ends, uint32_t *edits);
-    void (*nearby)(const Markers *, const uint8_t *reads, size_t count, size_t width, size_t limit,
-                   uint32_t *out, size_t most, uint32_t *found);
-} Loops;
-
-#define EACH_LOOP(X)                                                                              \
-    X(unrank) X(rank) X(place) X(gather) X(syndromes) X(correct) X(stitch) X(unstitch) X(reroute) \
-    X(fill) X(whiten) X(add_product) X(count) X(draw) X(undraw) X(propagate) X(eliminate)         \
-    X(advance) X(share_out) X(vote) X(locate) X(nearby) X(walk) X(unwalk)                         \
-    X(write_root) X(write_rows) X(read_rows) X(reserve)
-
-extern const Loops portable_loops, avx2_loops, avx2_no_pext_loops;
-
-#endif
+extern PyMethodDef portable_kernels[], avx2_kernels[], avx2_no_pext_kernels[];
