@@ -4,7 +4,7 @@ BIN := .venv/bin
 FUZZ_SECONDS ?= 600
 KERNELS := $(wildcard streamcodec/kernels/c/*)
 
-.PHONY: demo test test-lowest lint bench fuzz cross clean
+.PHONY: demo test test-lowest lint sanitize bench fuzz cross clean
 
 demo: .venv/built
 	$(BIN)/python docs/demo.py
@@ -26,6 +26,9 @@ lint: .venv/built .venv/has-test .venv/has-lint
 	rm -rf build/staged && mkdir -p build/staged
 	cp -R streamcodec build/staged/ && cp -R formats build/staged/streamcodec/
 	cd build/staged && ../../$(BIN)/mypy --config-file ../../pyproject.toml streamcodec
+
+sanitize: .venv/built
+	$(BIN)/python -m fuzz.sanitized_seeds
 
 bench: .venv/built .venv/has-bench
 	$(BIN)/python -m compileall -q streamcodec formats  # as an install does

@@ -1,4 +1,4 @@
-"""Builds the C kernels. They are optional: without a compiler their Python twins run instead."""
+"""Builds the C kernels. They are optional: without a compiler, Python runs in their place."""
 
 import sys
 import sysconfig

@@ -80,7 +80,7 @@ def soft_decoding():
     problems = [(matrix.syndrome(checks, w), c) for w, c in zip(words, chances, strict=True)]
 
     def ours(problems):
-        return [solve.solve(checks, *problem, accept=lambda bits: True) for problem in problems]
+        return [next(solve.solutions(checks, *problem), None) for problem in problems]
 
     def theirs(method, schedule):
         decoder = ldpc.BpDecoder(

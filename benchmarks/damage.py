@@ -19,7 +19,7 @@ def noise(rate):
 
 def bursts(size):
     def damage(blob, rng):
-        """One in each full frame, its tag included."""
+        """One in each full frame, its frame header included."""
         damaged = bytearray(blob)
         for frame in frames(blob)[:-1]:
             at = rng.integers(frame.start, frame.end - size)
@@ -96,7 +96,7 @@ def salvaged():
     good = 0
     for data in INPUTS:
         blob = streamcodec.encode(data)
-        every, block = frames(blob), 175_053
+        every, packet = frames(blob), 175_053
         for seed in SEEDS:
             rng, damaged, hit = np.random.default_rng(seed), blob, set()
             places = sorted(rng.integers(len(blob) - 65536, size=3), reverse=True)
@@ -109,7 +109,7 @@ def salvaged():
             expected, lost = data, set()
             for start, end in report.lost_ranges:
                 expected = replaced(expected, start, end, bytes(end - start))
-                lost |= set(range(start // block, (end - 1) // block + 1))
+                lost |= set(range(start // packet, (end - 1) // packet + 1))
             good += got == expected and lost <= hit and bool(lost)
     print(f"salvage without parity: {good} of {2 * len(SEEDS)} lose only the frames that were hit")
 

@@ -83,7 +83,7 @@ def compare(measure, chain, old, folder):
     best = best_of(f"{measure.__name__}, {chain}", runs)
     for way, name in enumerate(("encode", "decode")):
         (before, old_peak), (now, peak), (two, _) = best[:3, way]
-        target(f"{name} / the release", now / before, 1.4)
+        target(f"{name} / the release", now / before, 0.95)
         target(f"{name}, two threads / one", two / now, 1.6)
         target(f"{name}, peak / the release's", peak / old_peak, high=1)
 

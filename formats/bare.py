@@ -12,7 +12,7 @@ from streamcodec.errors import DataError
 from streamcodec.formats import nucleotides, symbols, title
 from streamcodec.formats.items import Damage, End, Frame, Header, Item, Label, Part, Reading, Start
 from streamcodec.formats.scanner import Scanner, StrayError
-from streamcodec.formats.window import Window
+from streamcodec.formats.window import NeedInput, Window
 
 FASTA_WIDTH = 80
 _PIECE = 1 << 20
@@ -75,9 +75,9 @@ class BareWriter:
 
 # Gives the options to read with, from those in the title line if there are any.
 Choose = Callable[[Header | None], Header]
-# Says whether a frame holds a block under these options.
+# Says whether a frame holds a packet under these options.
 Decodes = Callable[[Header, Frame], bool]
-_Piece = bitarray | Damage | None
+_Piece = bitarray | Damage | NeedInput
 
 
 def read(window: Window, form: str, choose: Choose, decodes: Decodes) -> Reading[None]:
@@ -108,11 +108,11 @@ def _either_strand(
 
     def recorded() -> Iterator[_Piece]:
         for piece in pieces:
-            if piece is not None and not is_forward:
+            if not isinstance(piece, NeedInput) and not is_forward:
                 seen.append(piece)
             yield piece
 
-    def is_good(item: Item | None) -> bool:
+    def is_good(item: Item | NeedInput) -> bool:
         return isinstance(item, Frame) and decodes(header, item)
 
     def turned(piece: bitarray | Damage) -> _Piece:
@@ -126,8 +126,8 @@ def _either_strand(
 
     forward, held = _frames(header, recorded(), padding=0), []
     for item in forward:
-        if item is None:
-            yield None
+        if isinstance(item, NeedInput):
+            yield NeedInput()
             continue
         held.append(item)
         if is_forward := is_good(item):
@@ -140,7 +140,7 @@ def _either_strand(
     yield from forward
 
 
-def _bits(window: Window) -> Generator[bitarray | None, None, None]:
+def _bits(window: Window) -> Generator[bitarray | NeedInput, None, None]:
     while (yield from window.wait(window.start + 1)):
         raw = window.read(window.start, _PIECE)
         window.release(window.start + len(raw))
@@ -153,8 +153,8 @@ def _letters(
     seen = 0
     try:
         for piece in scanner.symbols(header.chain.alphabet):
-            seen += len(piece or b"")
-            yield None if piece is None else symbols.pack(piece, header.symbol_bits)
+            seen += len(piece) if isinstance(piece, bytes) else 0
+            yield symbols.pack(piece, header.symbol_bits) if isinstance(piece, bytes) else piece
     except StrayError as error:
         if is_named or seen >= 64:
             raise DataError(str(error)) from None

@@ -2,9 +2,9 @@
 
 from collections.abc import Generator
 
-from streamcodec.formats import tag as tags
+from streamcodec.formats import frame_header
 from streamcodec.formats.title import NAME
-from streamcodec.formats.window import Window
+from streamcodec.formats.window import NeedInput, Window
 from streamcodec.text import encoding_of
 
 SAMPLE = 256
@@ -20,14 +20,14 @@ def looks_like_text(start: bytes) -> bool:
     return 4 * sum(c.isspace() or " " <= c <= "~" for c in text) > 3 * len(text)
 
 
-def is_text(window: Window, expected: bool) -> Generator[None, None, bool]:
+def is_text(window: Window, expected: bool) -> Generator[NeedInput, None, bool]:
     """Whether the input is text or FASTA, and not a container.
 
     A start that looks like text may be a container's that was written over. So the first MiB is
-    searched for a tag, unless text is `expected` or the input starts with our FASTA title.
+    searched for a frame header, unless text is `expected` or the input starts with our FASTA title.
     """
-    yield from window.wait(len(tags.SYNC))
-    if window.read(0, len(tags.SYNC)) == tags.SYNC:
+    yield from window.wait(len(frame_header.SYNC))
+    if window.read(0, len(frame_header.SYNC)) == frame_header.SYNC:
         return False
     yield from window.wait(SAMPLE)
     raw = window.read(0, SAMPLE)
@@ -36,4 +36,4 @@ def is_text(window: Window, expected: bool) -> Generator[None, None, bool]:
     text = _decoded(raw).lstrip().lower()
     if expected or (text.startswith(">") and NAME in text):
         return True
-    return (yield from tags.find(window, 0, _REACH, lambda _: True)) is None
+    return (yield from frame_header.find(window, 0, _REACH, lambda _: True)) is None

@@ -5,33 +5,35 @@ from collections.abc import Generator, Iterator
 from typing import TypeVar
 
 from streamcodec.errors import DataError, TruncatedError
-from streamcodec.formats.window import Window
+from streamcodec.formats.window import NeedInput, Window
 
 MAGIC = b"\x1f\x8b\x08"
 _PIECE = 1 << 16
 _T = TypeVar("_T")
 
 
-def is_gzip(window: Window) -> Generator[None, None, bool]:
+def is_gzip(window: Window) -> Generator[NeedInput, None, bool]:
     yield from window.wait(len(MAGIC))
     return window.read(0, len(MAGIC)) == MAGIC
 
 
-def serve(outer: Window, inner: Window, reader: Iterator[_T | None]) -> Iterator[_T | None]:
+def serve(
+    outer: Window, inner: Window, reader: Iterator[_T | NeedInput]
+) -> Iterator[_T | NeedInput]:
     """The items of a reader of `inner`, which is fed with what `outer` inflates to."""
     pieces = _inflated(outer)
     for item in reader:
-        if item is not None:
+        if not isinstance(item, NeedInput):
             yield item
             continue
-        while (piece := next(pieces, b"")) is None:
-            yield None
+        while isinstance(piece := next(pieces, b""), NeedInput):
+            yield NeedInput()
         inner.feed(piece)
         inner.closed = not piece
 
 
-def _inflated(window: Window) -> Iterator[bytes | None]:
-    """Pieces of data from each gzip member in turn, or None to ask for more input."""
+def _inflated(window: Window) -> Iterator[bytes | NeedInput]:
+    """Pieces of data from each gzip member in turn, as the input comes."""
     member = None
     while (yield from window.wait(window.start + 1)):
         raw = window.read(window.start, _PIECE)

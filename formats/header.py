@@ -18,8 +18,8 @@ from construct import (
 
 from streamcodec.chain import Chain, graph
 from streamcodec.errors import DataError, UnsupportedError
+from streamcodec.formats.frame_header import check_of
 from streamcodec.formats.items import Header
-from streamcodec.formats.tag import check_of
 
 VERSION = 1
 COPIES = 5

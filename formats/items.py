@@ -4,6 +4,7 @@ from collections.abc import Generator
 from typing import NamedTuple, TypeVar
 
 from streamcodec.chain import Chain, graph
+from streamcodec.formats.window import NeedInput
 
 
 class Header(NamedTuple):
@@ -30,7 +31,7 @@ class Header(NamedTuple):
 class Label(NamedTuple):
     """What a container says of a frame, so that it can be passed over without decoding."""
 
-    origin: int  # identifies the stream: the digest of its first block
+    origin: int  # identifies the stream: the digest of its first packet
     index: int  # type: ignore[assignment]  # among all frames
     is_parity: bool
     is_final: bool
@@ -63,7 +64,7 @@ class End(NamedTuple):
     total: int | None = None
     digest: int | None = None
     cut: str | None = None  # if the stream was cut short, a phrase for the error message
-    frames: int | None = None  # how many frames a bare stream held, to check against its blocks
+    frames: int | None = None  # how many frames a bare stream held, to check against its packets
 
 
 class Damage(NamedTuple):
@@ -79,5 +80,5 @@ class Junk(NamedTuple):
 Part = bytes | memoryview  # of what a writer writes
 Item = Start | Frame | End | Damage | Junk
 _T = TypeVar("_T")
-# A reader is a generator of items. It yields None when it needs more bytes in its window.
-Reading = Generator[Item | None, None, _T]
+# A reader is a generator of items. It yields NeedInput when it needs more bytes in its window.
+Reading = Generator[Item | NeedInput, None, _T]

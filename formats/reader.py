@@ -1,6 +1,6 @@
 """Reading containers, damaged or not, in one pass and in time linear in the file's size.
 
-The reader only cuts the file into items. Whether a frame holds a block, and which, is for the
+The reader only cuts the file into items. Whether a frame holds a packet, and which, is for the
 decoder to say, so a wrong cut can lose data but never change it.
 """
 
@@ -8,16 +8,16 @@ import re
 from collections.abc import Callable
 
 from streamcodec.errors import DataError, TruncatedError, UnsupportedError
+from streamcodec.formats import frame_header
 from streamcodec.formats import header as header_format
-from streamcodec.formats import tag as tags
 from streamcodec.formats.expected import Expected
+from streamcodec.formats.frame_header import HEADER, HEADER_BYTES, SYNC, FrameHeader
 from streamcodec.formats.frames import FrameReader
 from streamcodec.formats.items import Damage, Junk, Label, Reading, Start
-from streamcodec.formats.tag import HEADER, SYNC, TAG_BYTES, Tag
 from streamcodec.formats.window import Window
 
 HEADER_REACH = 160 << 20  # past two of the largest frames, and so the third copy of any header
-_LESS_THAN_A_CONTAINER = 4 * TAG_BYTES  # it has four tags, besides its bodies
+_LESS_THAN_A_CONTAINER = 4 * HEADER_BYTES  # it has four frame headers, besides its bodies
 _LOOK_BACK = 4096  # zeros that may have been the start of a container
 _NOT_ZERO = re.compile(rb"[^\0]")
 
@@ -33,14 +33,14 @@ class ContainerReader:
         window, first = self._window, True
         origin, ended = None, 0  # of the container before
         while True:
-            found = yield from self._find_header()
+            found = yield from self._find_stream_header()
             if found is None and first:
-                raise self._no_header()
+                raise self._no_stream_header()
             if found is None:
                 yield Junk(f"bytes that are no container follow the end, at {self.position:,}")
                 return
-            at, tag, copy = found
-            start = at - tag.position
+            at, header, copy = found
+            start = at - header.position
             extra = start - self.position
             # A few bytes may have been inserted, unless they and this container both start as one.
             if extra >= _LESS_THAN_A_CONTAINER or (
@@ -49,47 +49,51 @@ class ContainerReader:
                 and window.read(start, len(SYNC)) == SYNC
             ):
                 yield Junk(f"bytes {self.position:,} to {start:,} are not part of any container")
-            elif tag.position and tag.origin == origin and not ended <= start <= self.position:
+            elif (
+                header.position and header.origin == origin and not ended <= start <= self.position
+            ):
                 yield Junk(f"a container goes on after its end, at byte {ended:,}")
             elif extra > 0:
                 yield Damage()
-            expected = Expected(header_format.parse(copy), tag, copy)
-            yield Start(expected.header, tag.origin)
+            expected = Expected(header_format.parse(copy), header, copy)
+            yield Start(expected.stream, header.origin)
             frames = FrameReader(window, expected, max(start, window.start), self._may_hop)
             for item in frames.items():
                 self.position, first = frames.position, False
                 yield item
-            origin, ended = tag.origin, self.position
-            if self.position < at + TAG_BYTES:  # or the same header would be found for ever
+            origin, ended = header.origin, self.position
+            if self.position < at + HEADER_BYTES:  # or the same header would be found for ever
                 yield Junk(f"the header at byte {max(at, 0):,} is not part of any container")
-                self.position = at + TAG_BYTES
+                self.position = at + HEADER_BYTES
                 window.release(self.position)
             if not (yield from self._skip_padding(frames.slack)):
                 return
 
-    def _find_header(self) -> Reading[tuple[int, Tag, bytes] | None]:
+    def _find_stream_header(self) -> Reading[tuple[int, FrameHeader, bytes] | None]:
         """The first copy of a header that holds. All before it stays in the window."""
         window, at = self._window, self.position
-        yield from window.wait(at + TAG_BYTES)
-        tag = tags.parse(window.read(at, TAG_BYTES))
-        found = (at, tag) if tag and tag.kind == HEADER else None
+        yield from window.wait(at + HEADER_BYTES)
+        header = frame_header.parse(window.read(at, HEADER_BYTES))
+        found = (at, header) if header and header.kind == HEADER else None
         while found := found or (
-            yield from tags.find(window, at, self.position + HEADER_REACH, _is_header)
+            yield from frame_header.find(
+                window, at, self.position + HEADER_REACH, _is_stream_header
+            )
         ):
-            (start, tag), found = found, None
-            if tag.size > header_format.MAX_BYTES:
+            (start, header), found = found, None
+            if header.size > header_format.MAX_BYTES:
                 raise UnsupportedError(
-                    f"the header claims {tag.size:,} bytes, "
+                    f"the header claims {header.size:,} bytes, "
                     f"but the limit is {header_format.MAX_BYTES:,}"
                 )
-            body, size = start + TAG_BYTES, header_format.COPIES * tag.size
+            body, size = start + HEADER_BYTES, header_format.COPIES * header.size
             yield from window.wait(body + size)
-            if copy := header_format.recover(window.read(body, size), tag.size, tag.check):
-                return start, tag, copy
+            if copy := header_format.recover(window.read(body, size), header.size, header.check):
+                return start, header, copy
             at = body + size // 2
         return None
 
-    def _no_header(self) -> DataError:
+    def _no_stream_header(self) -> DataError:
         window = self._window
         start = window.read(window.start, len(SYNC))
         if not start:
@@ -99,13 +103,13 @@ class ContainerReader:
                 "the input is not a streamcodec container: it has no header. "
                 "To read packed symbols, give --format bits"
             )
-        tag = tags.parse(window.read(window.start, TAG_BYTES))
-        if window.end < TAG_BYTES + (header_format.COPIES * tag.size if tag else 0):
+        header = frame_header.parse(window.read(window.start, HEADER_BYTES))
+        if window.end < HEADER_BYTES + (header_format.COPIES * header.size if header else 0):
             return TruncatedError("the container is cut short in its header")
         return DataError("no copy of the container's header can be read")
 
     def _skip_padding(self, slack: int) -> Reading[bool]:
-        """Skip zeros after a container, and up to `slack` bytes left from a damaged end tag.
+        """Skip zeros after a container, and up to `slack` bytes left from a damaged end marker.
 
         Returns whether anything else follows in the file.
         """
@@ -113,7 +117,7 @@ class ContainerReader:
         if slack:
             yield from window.wait(self.position + slack + len(SYNC))
             left = window.read(self.position, slack + len(SYNC))
-            if SYNC not in left and (close := left.rfind(tags.CLOSE[-1:])) >= 0:
+            if SYNC not in left and (close := left.rfind(frame_header.CLOSE[-1:])) >= 0:
                 self.position += close + 1
         while (found := window.search(_NOT_ZERO, self.position, window.end)) is None:
             self.position = max(self.position, window.end)
@@ -124,5 +128,5 @@ class ContainerReader:
         return True
 
 
-def _is_header(tag: Tag) -> bool:
-    return tag.kind == HEADER
+def _is_stream_header(header: FrameHeader) -> bool:
+    return header.kind == HEADER

@@ -7,7 +7,7 @@ from collections.abc import Generator
 
 from streamcodec.errors import DataError
 from streamcodec.formats import nucleotides
-from streamcodec.formats.window import Window
+from streamcodec.formats.window import NeedInput, Window
 from streamcodec.text import SNIFF_BYTES, encoding_of
 
 MAX_TITLE = 1 << 20
@@ -29,7 +29,7 @@ class StrayError(DataError):
 class Scanner:
     """Reads title lines and symbols from the text in a window.
 
-    Its generators yield None when they need more bytes in the window.
+    Its generators yield NeedInput when they need more bytes in the window.
     """
 
     def __init__(self, window: Window, is_fasta: bool = False, has_unknowns: bool = False) -> None:
@@ -41,7 +41,7 @@ class Scanner:
         self._has_unknowns = has_unknowns  # even outside FASTA
         self.unknown = 0  # the Ns and other ambiguous letters so far
 
-    def title(self) -> Generator[None, None, str | None]:
+    def title(self) -> Generator[NeedInput, None, str | None]:
         """The FASTA title line that comes next, without its `>`, or None if none does."""
         while (yield from self._fill()):
             if blank := _BLANK.match(self._text):
@@ -55,7 +55,7 @@ class Scanner:
                 break
         return None
 
-    def symbols(self, alphabet: str, unknown: int = 0) -> Generator[bytes | None, None, None]:
+    def symbols(self, alphabet: str, unknown: int = 0) -> Generator[bytes | NeedInput, None, None]:
         """Pieces of indices into the alphabet, up to the next FASTA record.
 
         In FASTA, an N gives the index `unknown`, and for DNA so does any other IUPAC code.
@@ -99,7 +99,7 @@ class Scanner:
             table[ord(symbol.lower())] = table[ord(symbol.upper())] = index
         return table
 
-    def _fill(self) -> Generator[None, None, bool]:
+    def _fill(self) -> Generator[NeedInput, None, bool]:
         """Have some text. False at the end of the file."""
         window = self._window
         while not self._text and not self._ended:
@@ -122,7 +122,7 @@ class Scanner:
         self._line_is_blank = is_blank and (bool(newline) or self._line_is_blank)
         return taken
 
-    def _rest_of_line(self) -> Generator[None, None, str]:
+    def _rest_of_line(self) -> Generator[NeedInput, None, str]:
         line, number = "", self.line
         while self.line == number and (yield from self._fill()):
             line += self._take(self._text.find("\n") + 1 or len(self._text))

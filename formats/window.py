@@ -6,7 +6,11 @@ from collections.abc import Generator
 from streamcodec.buffers import Buffers
 from streamcodec.formats.foreign import SAMPLE
 
-_SPARE = 1 << 16  # room after what is wanted, so that the next tag needs no move
+_SPARE = 1 << 16  # room after what is wanted, so that the next frame header needs no move
+
+
+class NeedInput:
+    """What a reader yields when it cannot go on until its window has been fed."""
 
 
 class Window:
@@ -44,11 +48,11 @@ class Window:
         if start == len(self.head) < SAMPLE:
             self.head += self.read(start, SAMPLE - start)
 
-    def wait(self, until: int) -> Generator[None, None, bool]:
+    def wait(self, until: int) -> Generator[NeedInput, None, bool]:
         """Yield until the window reaches that far. False if the file ends before."""
         self.wanted = until
         while self.end < until and not self.closed:
-            yield None
+            yield NeedInput()
         return self.end >= until
 
     def release(self, before: int) -> None:

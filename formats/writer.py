@@ -1,10 +1,10 @@
-"""Writing a container: a header, tagged frames, more copies of the header, and an end."""
+"""Writing a container: a stream header, frames, more copies of that header, and an end."""
 
 from bitarray import bitarray
 
 from streamcodec.formats import header as header_format
+from streamcodec.formats.frame_header import DATA, END, HEADER, PARITY, FrameHeader, check_of
 from streamcodec.formats.items import Header, Label, Part
-from streamcodec.formats.tag import DATA, END, HEADER, PARITY, Tag, check_of
 
 
 def header_is_due(frames: int) -> bool:
@@ -15,8 +15,8 @@ def header_is_due(frames: int) -> bool:
 class ContainerWriter:
     is_text = holds_back = False
 
-    def __init__(self, header: Header) -> None:
-        self._header = header_format.build(header)
+    def __init__(self, stream: Header) -> None:
+        self._copy = header_format.build(stream)
         self._origin = self._frames = self._position = self._total = 0
 
     def may_be_short(self, is_last: bool) -> bool:
@@ -24,24 +24,24 @@ class ContainerWriter:
 
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
         self._origin = label.origin
-        parts = [] if self._frames else self._header_item()
+        parts = [] if self._frames else self._stream_header()
         body, self._total = memoryview(codeword), label.total
         kind = PARITY if label.is_parity else DATA
         parts += self._item(kind, height, check_of(body), body, label.is_final)
         self._frames += 1
-        return parts + self._header_item() if header_is_due(self._frames) else parts
+        return parts + self._stream_header() if header_is_due(self._frames) else parts
 
     def end(self, digest: int) -> list[Part]:
         return self._item(END, 0, digest, b"")
 
-    def _header_item(self) -> list[Part]:
-        copy = self._header
+    def _stream_header(self) -> list[Part]:
+        copy = self._copy
         return self._item(HEADER, len(copy), check_of(copy), copy * header_format.COPIES)
 
     def _item(
         self, kind: int, size: int, check: int, body: Part, final: bool = False
     ) -> list[Part]:
         place = self._origin, self._frames, self._position
-        tag = Tag(kind, final, *place, size, self._total, check).pack()
-        self._position += len(tag) + len(body)
-        return [tag, body]
+        header = FrameHeader(kind, final, *place, size, self._total, check).pack()
+        self._position += len(header) + len(body)
+        return [header, body]

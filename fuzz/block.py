@@ -6,6 +6,7 @@ import numpy as np
 
 from fuzz.choices import Choices, noise_seeds
 from streamcodec import BlockCode, UsageError
+from streamcodec.chain import spec
 
 _CHAINS = (
     "no-11",
@@ -23,14 +24,24 @@ def seeds():
     return noise_seeds(20, 48)
 
 
+def code_from(choices, has_rate):
+    """Mostly a length and a rate that the chain can have. None if they are refused."""
+    chain = spec.resolve(choices.pick(_CHAINS))
+    length = 1 + choices.size(3000)
+    if not choices.one_in(16):
+        length += int((1500 if has_rate else 30) / chain.entropy**0.5)
+    rate = chain.entropy * choices.between(1, 100 if choices.one_in(16) else 40) / 100
+    try:
+        return BlockCode(chain, length, rate if has_rate else None)
+    except UsageError:
+        return None
+
+
 def run(data):
     choices = Choices(data)
-    chain, has_rate = choices.pick(_CHAINS), choices.one_in(2)
-    length = 1 + choices.below(3000) if has_rate else 1 + choices.size(3000)
-    try:
-        code = BlockCode(chain, length, choices.between(1, 60) / 100 if has_rate else None)
-    except UsageError:
+    if not (code := code_from(choices, has_rate := choices.one_in(2))):
         return
+    length = code.length
     rng, q = np.random.default_rng(choices.below(1 << 16)), len(code.chain.alphabet)
     count = choices.between(1, 2 if has_rate else 35)
     bits = rng.random((count, code.bits)) < choices.pick((0.5, 0, 1, 0.01))

@@ -17,10 +17,10 @@ from pathlib import Path
 import streamcodec
 from fuzz.streams import POOL, wrapped_header
 from streamcodec import Chain
+from streamcodec.formats import frame_header as frame_headers
 from streamcodec.formats import header as header_format
-from streamcodec.formats import tag as tags
+from streamcodec.formats.frame_header import COPY_BYTES, HEADER_BYTES, SYNC
 from streamcodec.formats.items import Header
-from streamcodec.formats.tag import COPY_BYTES, SYNC, TAG_BYTES
 
 MEMORY = 1 << 30
 PATIENCE = 120  # seconds
@@ -33,23 +33,23 @@ def _repeated(unit, size):
 def _markers(options):
     """The header that opens a container, and what may be repeated with or without it."""
     blob = streamcodec.encode(b"flood", **options)
-    header = tags.parse(blob)
-    opening = blob[: TAG_BYTES + header_format.COPIES * header.size]
-    data = tags.parse(blob[len(opening) :])._replace(final=0)
+    header = frame_headers.parse(blob)
+    opening = blob[: HEADER_BYTES + header_format.COPIES * header.size]
+    data = frame_headers.parse(blob[len(opening) :])._replace(final=0)
     return opening, {
         "sync": SYNC,
         "bad-crc": data.pack()[: COPY_BYTES - 6] + b"crc?\r\n",
-        "header-tags": header.pack(),
-        "later-header-tags": header._replace(position=1000, frames=1).pack(),
-        "empty-header-tags": header._replace(size=0).pack(),
+        "header-frame_headers": header.pack(),
+        "later-header-frame_headers": header._replace(position=1000, frames=1).pack(),
+        "empty-header-frame_headers": header._replace(size=0).pack(),
         "headers": opening,
-        "data-tags": data.pack(),
+        "data-frame_headers": data.pack(),
         "data-copies": data.pack()[:COPY_BYTES],
-        "final-tags": data._replace(final=1).pack(),
-        "parity-tags": data._replace(kind=tags.PARITY).pack(),
-        "foreign-tags": data._replace(origin=data.origin ^ 1).pack(),
-        "end-tags": blob[-TAG_BYTES:],
-        "headers-and-ends": opening + blob[-TAG_BYTES:],
+        "final-frame_headers": data._replace(final=1).pack(),
+        "parity-frame_headers": data._replace(kind=frame_headers.PARITY).pack(),
+        "foreign-frame_headers": data._replace(origin=data.origin ^ 1).pack(),
+        "end-frame_headers": blob[-HEADER_BYTES:],
+        "headers-and-ends": opening + blob[-HEADER_BYTES:],
     }
 
 
@@ -91,7 +91,9 @@ def floods():
     }
     small, units = _markers(POOL[0])
     makers["small-header+junk"] = lambda size: small + makers["junk"](size)
-    makers["small-header+data-tags"] = lambda size: small + _repeated(units["data-tags"], size)
+    makers["small-header+data-frame_headers"] = lambda size: (
+        small + _repeated(units["data-frame_headers"], size)
+    )
     for name in ("largest-frame", "largest-n", "tallest-frame", "tall-frame", "padded-frame"):
         huge = wrapped_header(header_format.build(_huge_headers()[name]))
         makers[f"{name}+junk"] = lambda size, huge=huge: huge + makers["junk"](size)
@@ -104,12 +106,14 @@ def claims():
     found = {}
     for name, header in headers.items():
         height = min(header.m + header.z, (1 << 32) - 1)
-        frame = tags.Tag(tags.DATA, 1, 0, 0, 0, height, 1 << 63, 0)
-        end = frame._replace(kind=tags.END, size=0)
+        frame = frame_headers.FrameHeader(frame_headers.DATA, 1, 0, 0, 0, height, 1 << 63, 0)
+        end = frame._replace(kind=frame_headers.END, size=0)
         found[name] = wrapped_header(header_format.build(header)) + frame.pack() + end.pack()
     copy = header_format.build(headers["largest-n"])
     found["n"] = wrapped_header(copy[:8] + b"\xff" * 4 + copy[12:])
-    found["header-size"] = tags.Tag(tags.HEADER, 0, 0, 0, 0, (1 << 32) - 1, 0, 0).pack()
+    found["header-size"] = frame_headers.FrameHeader(
+        frame_headers.HEADER, 0, 0, 0, 0, (1 << 32) - 1, 0, 0
+    ).pack()
     title = b">streamcodec v=1 chain=%b m=%b z=4 correct=0\n0100\n"
     found["title-m"] = title % (b"no-11", b"999999999")
     found["title-n"] = title % (b"00=999999999,01=2,10=2", b"8")

@@ -1,4 +1,4 @@
-"""One codeword gives its own block or none, and the container reader cuts anything sanely."""
+"""One codeword gives its own packet or none, and the container reader cuts anything sanely."""
 
 from itertools import cycle
 
@@ -8,11 +8,11 @@ from fuzz import damage, streams
 from fuzz.choices import Choices, noise_seeds
 from fuzz.reading import chunk_sizes
 from streamcodec import DataError, kernels
-from streamcodec.formats import tag as tags
+from streamcodec.formats import frame_header as frame_headers
 from streamcodec.formats.items import End, Frame, Start
 from streamcodec.formats.reader import ContainerReader
-from streamcodec.formats.window import Window
-from streamcodec.protect.block import Block
+from streamcodec.formats.window import NeedInput, Window
+from streamcodec.protect.packet import Packet
 from streamcodec.protect.workspace import Workspace
 from streamcodec.stream.options import header_of
 
@@ -30,10 +30,12 @@ def run(data):
 def _damaged(choices, scheme):
     data = choices.filler(choices.below(scheme.capacity + 1))
     label = (choices.below(1 << bits) for bits in (32, 32, 8, 8))
-    block = Block(*label, choices.filler(20), data)
+    packet = Packet(*label, choices.filler(20), data)
     height = choices.between(scheme.height_for(len(data)), scheme.m + scheme.z)
-    tag = tags.Tag(tags.DATA, 0, 0, 0, 0, height, 0, 0)
-    rows = streams.codeword_of(scheme, streams.Item(tag, scheme.encode(block, height).tobytes()))
+    frame_header = frame_headers.FrameHeader(frame_headers.DATA, 0, 0, 0, 0, height, 0, 0)
+    rows = streams.codeword_of(
+        scheme, streams.Item(frame_header, scheme.encode(packet, height).tobytes())
+    )
     sent, most = rows.copy(), scheme.correct + choices.pick((0, 0, 1, 2, 30))
     streams.spoil_rows(choices, scheme, rows, most, 1 << scheme.grid.bits)
     for _ in range(choices.below(3)):  # a swap may keep the counts, which a flip cannot
@@ -45,8 +47,8 @@ def _damaged(choices, scheme):
     is_promised = wrong[scheme.chain.k : read].max() <= scheme.correct
     assert received or not is_promised, f"{wrong} wrong symbols by row were not corrected"
     if received:
-        got = received.block
-        assert got[:5] == block[:5] and bytes(got.data) == data.ljust(len(got.data), b"\0")
+        got = received.packet
+        assert got[:5] == packet[:5] and bytes(got.data) == data.ljust(len(got.data), b"\0")
         assert wrong.any() or not received.damaged
     if is_promised:
         # Errors that keep all counts and change no data need no correction, and get none.
@@ -71,7 +73,7 @@ def _arbitrary(choices, scheme):
 
 
 def _valid_rows(choices, scheme):
-    """Rows with the right counts and syndromes, around a message that is no block."""
+    """Rows with the right counts and syndromes, around a message that is no packet."""
     height = choices.between(scheme.least_height, scheme.m + scheme.z)
     work = Workspace(scheme.rows, height, scheme.z)
     work.message[:] = np.frombuffer(choices.filler(len(work.message)), np.uint8)
@@ -82,14 +84,16 @@ def _valid_rows(choices, scheme):
 
 
 def _reader(choices, scheme):
-    """Items, forged tags, parts of tags and other bytes, in any order."""
+    """Items, forged frame headers, parts of frame headers and other bytes, in any order."""
     items = streams.stream_of(scheme, "container", 2 * scheme.capacity + 5, 0).items
     parts = [] if choices.one_in(8) else [items[0].stored]
     for _ in range(choices.below(12)):
         kind, item = choices.below(6), choices.pick(items)
         if kind in (1, 2):
-            item = item._replace(tag=damage.forged_tag(choices, item.tag))
-        part = item.stored if kind < 2 else item.tag.pack()
+            item = item._replace(
+                frame_header=damage.forged_frame_header(choices, item.frame_header)
+            )
+        part = item.stored if kind < 2 else item.frame_header.pack()
         if kind == 4:
             part = item.stored[choices.size(200) :][: choices.size(1000)]
         elif kind == 5:
@@ -118,7 +122,7 @@ def _items(blob, sizes):
     window, found, sizes = Window(), [], cycle(sizes)
     try:
         for item in ContainerReader(window, lambda _: False).items():
-            if item is None:
+            if isinstance(item, NeedInput):
                 assert not window.closed, "the reader waits at the end of the file"
                 chunk = blob[window.end : window.end + next(sizes)]
                 window.feed(chunk)

@@ -1,4 +1,4 @@
-"""The compiled kernels: equal to their twins on valid tables, and in bounds on any others.
+"""The compiled kernels: equal to the reference on valid tables, and in bounds on any others.
 
 Every buffer is an allocation of its own, of the least size allowed, so that ASan sees any excess.
 """
@@ -19,7 +19,7 @@ from streamcodec.protect.bch import build_bch, syndrome_bits
 from streamcodec.protect.rows import largest_t, rows_of
 from streamcodec.protect.workspace import Workspace
 
-_TWINS = kernels.load("python")
+_REFERENCE = kernels.load("python")
 _COMPILED = {name: kernels.load(name) for name in kernels.available() if name != "python"}
 _CHAINS = (
     *(options["chain"] for options in POOL),
@@ -33,7 +33,7 @@ _CHAINS = (
     "dna-weak",
 )
 _EXTREMES = (-1, 0, 1, 2**31 - 1, 2**31, 2**32, 2**61, 2**63 - 1, -(2**63))
-_TWIN_UNITS = 1500  # beyond this the twins are slow, and the compiled sets check each other
+_REFERENCE_UNITS = 1500  # the reference is slow beyond this, so the compiled sets check each other
 _bch, _largest_t = cache(build_bch), cache(largest_t)
 
 
@@ -56,7 +56,7 @@ def run(data):
                 _call(compiled, kernel, arguments)
         return
     units = sum(a.size for a in arguments if isinstance(a, np.ndarray) and a.dtype == np.uint16)
-    sets = _COMPILED | ({"python": _TWINS} if units <= _TWIN_UNITS else {})
+    sets = _COMPILED | ({"python": _REFERENCE} if units <= _REFERENCE_UNITS else {})
     outcomes = {
         name: _defined(kernel, *_call(each, kernel, arguments)) for name, each in sets.items()
     }
@@ -84,13 +84,13 @@ def _call(kernel_set, kernel, arguments):
 def _defined(kernel, result, arguments):
     """What a caller may rely on. A kernel that fails may leave rubbish behind."""
     if kernel in ("gather", "mend"):
-        lattice, array, words = arguments[:3]
-        return result, array[: lattice.depth + result * len(lattice.planes)], words[:result]
+        placement, array, words = arguments[:3]
+        return result, array[: placement.depth + result * len(placement.planes)], words[:result]
     if kernel == "write_rows":
         return (arguments[4],)
     if kernel == "read_rows":
         return result, arguments[2], arguments[4][arguments[5]] if result else 0
-    if kernel == "undraw":
+    if kernel == "dematch":
         return arguments[4], arguments[2][arguments[4]]
     if kernel == "advance":
         return arguments[0]
@@ -129,7 +129,7 @@ def _spoilt(choices, value):
 
 
 def _is_passed(field):
-    """Whether the C kernels get this field of a table. A plain tuple is for the twins."""
+    """Whether the C kernels get this field of a table. A plain tuple is for the reference."""
     return field is not None and type(field) is not tuple
 
 
@@ -187,18 +187,18 @@ def _rank(choices):
 def _place(choices, grid=None):
     grid = grid or _pick_grid(choices)
     words = _words(choices, grid)[:20]
-    return [grid.lattice, grid.blank(len(words)), words]
+    return [grid.placement, grid.blank(len(words)), words]
 
 
 def _gather(choices):
     grid = _pick_grid(choices)
-    lattice, array, words = _place(choices, grid)
-    kernels.run.place(lattice, array, words)
+    placement, array, words = _place(choices, grid)
+    kernels.run.place(placement, array, words)
     for _ in range(choices.size(8)):
         row = grid.depth + choices.below(len(array) - grid.depth)
         for column in choices.random().choices(range(grid.n), k=1 + choices.size(8)):
             array[row, column // 8] ^= 1 << column % 8
-    return [lattice, array, words]
+    return [placement, array, words]
 
 
 def _code(choices, units):
@@ -220,8 +220,8 @@ def _stored(choices, planes, words):
 
 
 def _mend(choices):
-    lattice, array, words = _gather(choices)
-    return [lattice, array, np.zeros_like(words), *_stored(choices, lattice.planes, words)]
+    placement, array, words = _gather(choices)
+    return [placement, array, np.zeros_like(words), *_stored(choices, placement.planes, words)]
 
 
 def _syndromes(choices):
@@ -272,9 +272,9 @@ def _write_root(choices):
 def _read_rows(choices):
     payload, message, span, words, array = _write_rows(choices)
     kernels.run.write_rows(payload, message, span, words, array)
-    array = array[: len(array) - payload.lattice.depth]
-    packed = np.zeros(_room(payload.lattice.n * len(array)), np.uint8)
-    kernels.run.stitch(array, payload.lattice.n, packed)
+    array = array[: len(array) - payload.placement.depth]
+    packed = np.zeros(_room(payload.placement.n * len(array)), np.uint8)
+    kernels.run.stitch(array, payload.placement.n, packed)
     packed = packed[:-SLACK].copy()
     _flip(choices, packed, 1)
     return [payload, packed, np.zeros_like(array), words, message, span]
@@ -316,4 +316,6 @@ def _count(choices):
     return [packed, symbols, bits, length, np.ones(1 << bits * length, np.int64)]
 
 
-_CASES = {name: getattr(soft_kernels, name, None) or globals()[f"_{name}"] for name in vars(_TWINS)}
+_CASES = {
+    name: getattr(soft_kernels, name, None) or globals()[f"_{name}"] for name in vars(_REFERENCE)
+}

@@ -3,17 +3,30 @@
 import gzip
 import io
 import warnings
-from functools import cache
+from binascii import crc_hqx
+from functools import lru_cache
+from unittest import mock
+
+import numpy as np
 
 from fuzz.choices import Choices, noise_seeds
 from streamcodec import DataError
-from streamcodec.pool import encode, layout, shape
+from streamcodec.pool import encode, header, layout, shape
 from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.files.read import read_batches
 from streamcodec.pool.pairs.gather import gather
 from streamcodec.pool.primers import Primers
 
-_DATA = bytes(range(200))
+_DATA = bytes(range(256)) * 130
+# Bytes, length, rate and chain. The last has two sections.
+_POOLS = (
+    (200, 60, 0.8, "dna-weak"),
+    (0, 150, 1, "dna-weak"),
+    (2000, 100, 1.3, "dna-weak"),
+    (900, 75, 0.5, "dna-run3"),
+    (1500, 90, 1, "A=1,C=1,G=1,T=1"),
+    (31_000, 60, 1, "dna-weak"),
+)
 _PRIMERS = Primers("ACACGACGCTCTTCCGATCT", "AGACGTGTGCTCTTCCGATCT")
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
 _FORMS = (
@@ -27,7 +40,7 @@ _STARTS = (b"", b"@", b">", b"BAM\1", b"\x1f\x8b\x08", b"BZh9", b"\xfd7zXZ\0", b
 
 def seeds():
     parsed = [bytes([0, i % len(_STARTS)]) + seed for i, seed in enumerate(noise_seeds(30, 200))]
-    return parsed + [b"\1" + seed for seed in noise_seeds(10, 64)]
+    return parsed + [b"\1" + seed for seed in noise_seeds(24, 64)]
 
 
 def run(data):
@@ -50,16 +63,32 @@ def _batches(file):
     return read_batches(io.BytesIO(file), "reads", [].append)
 
 
-@cache
-def _strands(has_primers):
-    bodies = encode.bodies(_DATA, layout.choose(len(_DATA), 60, 0.8, shape.dna_chain(None)))
+@lru_cache(maxsize=16)
+def _strands(pool, has_primers, forged):
+    """`forged` is None, or the fields of a header that takes the true one's place."""
+    size, length, rate, chain = pool
+    chosen, build = layout.choose(size, length, rate, shape.dna_chain(chain)), header.build
+    with mock.patch.object(
+        header, "build", lambda *true: _forged(forged) if forged else build(*true)
+    ):
+        bodies = encode.bodies(_DATA[:size], chosen)
     return encode.spell(bodies, _PRIMERS if has_primers else None)
 
 
+def _forged(fields):
+    """A header's bits, with a right CRC."""
+    version, length, checks = fields
+    raw = (version << 36 | length << 14 | checks).to_bytes(5)
+    return np.unpackbits(np.frombuffer(raw + crc_hqx(raw, 0xFFFF).to_bytes(2), np.uint8))
+
+
 def _decode(choices):
-    rng, strands = choices.random(), _strands(choices.one_in(2))
+    rng, pool, forged = choices.random(), choices.pick(_POOLS), None
+    if choices.one_in(3):
+        forged = choices.pick((1, 1, 1, 0, 15)), choices.near(pool[1], 12), choices.near(100, 14)
+    strands = _strands(pool, choices.one_in(2), forged)
     edits, form = choices.size(12), choices.pick(_FORMS)
-    count, names = choices.between(0, 400), 1 << choices.between(6, 20)
+    count, names = len(strands) * choices.below(30) // 10, 1 << choices.between(6, 20)
     lines = []
     for _ in range(count):
         read = rng.choice(strands)
@@ -76,5 +105,5 @@ def _decode(choices):
     for _ in range(choices.size(4)):
         at = choices.below(len(file) + 1)
         file[at : at + choices.size(500)] = choices.take(choices.size(20))
-    decoder = PoolDecoder("dna-weak", _PRIMERS if choices.one_in(3) else None, 1)
-    assert decoder.decode(_batches(bytes(file)))[0] == _DATA, "a wrong file"
+    decoder = PoolDecoder(pool[3], _PRIMERS if choices.one_in(3) else None, 1)
+    assert decoder.decode(_batches(bytes(file)))[0] == _DATA[: pool[0]], "a wrong file"

@@ -62,7 +62,7 @@ def _chain(choices):
 
 
 def _scheme(choices):
-    """Options that the encoder accepts, with a few more rows than a block's record needs."""
+    """Options that the encoder accepts, with a few more rows than a packet's record needs."""
     if not (chain := _chain(choices)):
         return None
     z = choices.pick(("paper", "paper", "paper", "least", 1 + choices.size(63)))
@@ -95,8 +95,8 @@ def _check_counts(scheme, form, blob):
     if form == "container":
         frames = [item for item in streams.container_items(scheme, blob) if item.is_frame]
         words = [
-            checker.unpack(body, chain.alphabet, tag.size * chain.n + chain.k)
-            for tag, body in frames
+            checker.unpack(body, chain.alphabet, frame_header.size * chain.n + chain.k)
+            for frame_header, body in frames
         ]
     else:
         word, step = streams.bare_word(scheme, form, blob), (scheme.m + scheme.z) * chain.n

@@ -8,7 +8,7 @@ import sysconfig
 from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 
-_SOURCES = Path(__file__).parent.parent / "streamcodec" / "kernels" / "c"
+SOURCES = Path(__file__).parent.parent / "streamcodec" / "kernels" / "c"
 _MODULE = "streamcodec.kernels._native"
 _FLAGS = (
     "-shared -fPIC -O1 -g -fno-omit-frame-pointer "
@@ -25,17 +25,18 @@ def build(folder):
     clang, library = os.environ.get("CLANG", "clang"), folder / "_native.so"
     if not shutil.which(clang):
         sys.exit(f"fuzz: the kernels target needs {clang}, which is missing: {_INSTALL}")
-    sources = sorted(map(str, _SOURCES.glob("*.c")))
+    sources = sorted(map(str, SOURCES.glob("*.c")))
     command = [clang, *_FLAGS.split(), "-I", sysconfig.get_path("include"), *sources]
     if subprocess.run([*command, "-o", library]).returncode:
         sys.exit(f"fuzz: {clang} cannot build the kernels. If it lacks a library, {_INSTALL}")
     return library
 
 
-def environment():
-    """Python itself is built without ASan, so Atheris's copy of the runtime must load first."""
+def environment(runtime=None):
+    """Python itself is built without ASan, so its runtime must load first: by default Atheris's."""
+    runtime = runtime or Path(find_spec("atheris").origin).parent.parent / "asan_with_fuzzer.so"
     return {
-        "LD_PRELOAD": str(Path(find_spec("atheris").origin).parent.parent / "asan_with_fuzzer.so"),
+        "LD_PRELOAD": str(runtime),
         "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=64",
         "UBSAN_OPTIONS": "print_stacktrace=1",
         "PYTHONMALLOC": "malloc",

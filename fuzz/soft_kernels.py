@@ -6,56 +6,62 @@ from streamcodec import kernels
 from streamcodec.block.walk import WalkCode
 from streamcodec.chain import spec
 from streamcodec.chain.scaling import scale
-from streamcodec.code.urns import Urns
-from streamcodec.kernels.tables import BAND, SLACK, WINDOW, Exits, Markers, Rates, Tracks
+from streamcodec.code.composition import CompositionMatcher
+from streamcodec.kernels.tables import BAND, SLACK, WINDOW, Exits, IndexTable, Rates, Tracks
 from streamcodec.soft import matrix
 
 # These work in floating point, and agree only up to rounding.
-INEXACT = ("propagate", "advance", "share_out", "vote")
+INEXACT = ("propagate", "advance", "update_posteriors", "vote")
 
 
 def _rng(choices):
     return np.random.default_rng(choices.below(1 << 16))
 
 
-def draw(choices):
+def match(choices):
     rng = _rng(choices)
     shape = (choices.between(1, 4), choices.pick((2, 2, 3, 4, 16)))
-    urns = rng.integers(0, 2 + choices.size(30), shape).astype(np.uint32)
-    urns[:, choices.below(shape[1])] += 1
-    bits, count = Urns(urns).bits, choices.between(1, 20)
+    compositions = rng.integers(0, 2 + choices.size(30), shape).astype(np.uint32)
+    compositions[:, choices.below(shape[1])] += 1
+    bits, count = CompositionMatcher(compositions).bits, choices.between(1, 20)
     messages = np.zeros((count, -(-bits // 8) + SLACK), np.uint8)
     chosen = rng.random((count, bits)) < choices.pick((0.5, 0, 1))
     messages[:, :-SLACK] = np.packbits(chosen, axis=1)
-    return [urns, messages, np.zeros((count, urns.sum()), np.uint8)]
+    return [compositions, messages, np.zeros((count, compositions.sum()), np.uint8)]
 
 
-def undraw(choices):
-    urns, messages, words = draw(choices)
-    kernels.run.draw(urns, messages, words)
+def dematch(choices):
+    compositions, messages, words = match(choices)
+    kernels.run.match(compositions, messages, words)
     for _ in range(choices.size(4)):
         word, (a, b) = choices.pick(words), (choices.below(words.shape[1]) for _ in "ab")
         word[a], word[b] = word[b], word[a] ^ choices.pick((0, 0, 1, 200))
-    return [urns, words, np.zeros_like(messages), Urns(urns).bits, np.zeros(len(words), bool)]
+    return [
+        compositions,
+        words,
+        np.zeros_like(messages),
+        CompositionMatcher(compositions).bits,
+        np.zeros(len(words), bool),
+    ]
 
 
-def _walk_that_leaps(choices):
-    """Enough blocks of a chain with one choice for the short cut in leaps.h, and a few faults."""
+def _walk_by_table(choices):
+    """Enough blocks of a chain with one choice for walk_table.h, and a few faults."""
     chain = choices.pick(("no-11", "0=5,1=2", "000=3,001=2,010=2,100=2", "01=1,10=1,11=2"))
     code = WalkCode(scale(spec.resolve(chain), choices.between(100, 300)))
     rng, count = _rng(choices), 9000 // code.length
     bits = rng.integers(0, 2, (count, code.bits), np.uint8)
-    words = code._urns.words(np.packbits(bits, axis=1), spare=code.length)
-    words[:, code._urns.length :] = 1
+    words = code._matcher.words(np.packbits(bits, axis=1), spare=code.length)
+    words[:, code._matcher.length :] = 1
     for _ in range(choices.below(9)):
-        words[rng.integers(count), choices.pick((rng.integers(9), code._urns.length - 1))] ^= 1
+        words[rng.integers(count), choices.pick((rng.integers(9), code._matcher.length - 1))] ^= 1
     words[0, 0] ^= choices.pick((0, 2))
     return [code._exits, words, np.zeros((count, code.length), np.uint8)]
 
 
 def walk(choices):
     if choices.below(2):
-        return _walk_that_leaps(choices)
+        return _walk_by_table(choices)
     rng, size, count = _rng(choices), choices.between(1, 6), choices.between(1, 18)
     ends = np.cumsum(lengths := rng.integers(0, 9, size))
     heads, length = rng.integers(0, size, (size, 16)), 1 + choices.size(80)
@@ -95,18 +101,21 @@ def advance(choices):
     return [tracks, reads, row, Rates(*rng.uniform(0.001, 0.2, 4).tolist())]
 
 
-def share_out(choices):
+def update_posteriors(choices):
     rng, count = _rng(choices), 1 + choices.size(100)
-    rivals = np.sort(rng.integers(0, count, count, np.uint32))
-    ratio, share = rng.random((2, count), np.float32)
-    return [rivals, 4 * ratio, share / 10, 0.999]
+    source = np.sort(rng.integers(0, count, count, np.uint32))
+    ratio, posterior = rng.random((2, count), np.float32)
+    return [source, 4 * ratio, posterior / 10, 0.999]
 
 
 def vote(choices):
     rng, count = _rng(choices), 1 + choices.size(100)
-    ratios, (share, weight) = rng.random((4, count), np.float32), rng.random((2, count), np.float32)
+    ratios, (posterior, weight) = (
+        rng.random((4, count), np.float32),
+        rng.random((2, count), np.float32),
+    )
     strand = rng.integers(0, 9, count, np.uint32)
-    return [4 * ratios, share, weight, strand, np.zeros((9, 4), np.float32)]
+    return [4 * ratios, posterior, weight, strand, np.zeros((9, 4), np.float32)]
 
 
 def _reads(choices, rng, width):
@@ -126,7 +135,7 @@ def nearby(choices):
     rng, length, depth = _rng(choices), choices.between(3, 8), choices.between(1, 3)
     keys = np.sort(rng.integers(0, 4**length, 1 + choices.size(200), np.uint64))
     buckets = np.searchsorted(keys >> 2 * (length - depth), np.arange(4**depth + 1))
-    markers = Markers(keys << 64 - 2 * length, buckets.astype(np.uint32), depth, length)
+    indexes = IndexTable(keys << 64 - 2 * length, buckets.astype(np.uint32), depth, length)
     reads = _reads(choices, rng, length + 3)
     out = np.zeros((len(reads), 1 + choices.size(40)), np.uint32)
-    return [markers, reads, choices.below(4), out, np.zeros(len(reads), np.uint32)]
+    return [indexes, reads, choices.below(4), out, np.zeros(len(reads), np.uint32)]

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 import streamcodec
+from streamcodec.formats import frame_header as frame_headers
 from streamcodec.formats import header as header_format
 from streamcodec.formats import symbols
-from streamcodec.formats import tag as tags
-from streamcodec.formats.tag import TAG_BYTES, Tag
+from streamcodec.formats.frame_header import HEADER_BYTES, FrameHeader
 from streamcodec.protect import options as code_options
 from streamcodec.stream.options import header_of
 from tests import checker
@@ -27,18 +27,21 @@ POOL = (
 
 
 class Item(NamedTuple):
-    """In a container, a tag and its body. In a bare stream, a codeword with a byte to a symbol."""
+    """A frame header and its body, or in a bare stream a codeword with a byte to a symbol."""
 
-    tag: Tag | None
+    frame_header: FrameHeader | None
     body: bytes
 
     @property
     def is_frame(self):
-        return self.tag is None or self.tag.kind in (tags.DATA, tags.PARITY)
+        return self.frame_header is None or self.frame_header.kind in (
+            frame_headers.DATA,
+            frame_headers.PARITY,
+        )
 
     @property
     def stored(self):
-        return (self.tag.pack() if self.tag else b"") + self.body
+        return (self.frame_header.pack() if self.frame_header else b"") + self.body
 
 
 @cache
@@ -52,17 +55,25 @@ def options_of(scheme):
 
 def wrapped_header(copy):
     """The opening of a container, with checks that hold for whatever is in the copy."""
-    tag = Tag(tags.HEADER, 0, 0, 0, 0, len(copy), 0, tags.check_of(copy))
-    return tag.pack() + copy * header_format.COPIES
+    frame_header = FrameHeader(
+        frame_headers.HEADER, 0, 0, 0, 0, len(copy), 0, frame_headers.check_of(copy)
+    )
+    return frame_header.pack() + copy * header_format.COPIES
 
 
 def container_items(scheme, blob):
     items, at, header = [], 0, header_of(scheme)
     while at < len(blob):
-        tag, at = tags.parse(blob[at : at + TAG_BYTES]), at + TAG_BYTES
-        sizes = {tags.HEADER: header_format.COPIES * tag.size, tags.END: 0}
-        size = sizes.get(tag.kind, header.packed_bytes(tag.size))
-        items.append(Item(tag, blob[at : at + size]))
+        frame_header, at = (
+            frame_headers.parse(blob[at : at + HEADER_BYTES]),
+            at + HEADER_BYTES,
+        )
+        sizes = {
+            frame_headers.HEADER: header_format.COPIES * frame_header.size,
+            frame_headers.END: 0,
+        }
+        size = sizes.get(frame_header.kind, header.packed_bytes(frame_header.size))
+        items.append(Item(frame_header, blob[at : at + size]))
         at += size
     return items
 
@@ -127,10 +138,10 @@ def pick_stream(choices, form, seed, scheme=None):
 def codeword_of(scheme, item):
     """The symbols of a frame as an array of its rows, without the k that end it."""
     n = scheme.chain.n
-    if item.tag is None:
+    if item.frame_header is None:
         word = np.frombuffer(item.body, np.uint8)
     else:
-        word = checker.unpack(item.body, scheme.chain.alphabet, item.tag.size * n)
+        word = checker.unpack(item.body, scheme.chain.alphabet, item.frame_header.size * n)
     return word.reshape(n, -1).T.copy()
 
 
@@ -139,7 +150,7 @@ def packed(scheme, rows):
 
 
 def with_codeword(scheme, item, rows):
-    return item._replace(body=packed(scheme, rows) if item.tag else rows.T.tobytes())
+    return item._replace(body=packed(scheme, rows) if item.frame_header else rows.T.tobytes())
 
 
 def spoil_rows(choices, scheme, rows, most, letters):

@@ -7,7 +7,7 @@ gets the bytes back after damage. The names here are public. Every submodule is 
 import importlib
 import typing
 
-from streamcodec import plugins
+from streamcodec import old_names, plugins
 from streamcodec.chain import Chain
 from streamcodec.code.code import Code
 from streamcodec.errors import (
@@ -75,4 +75,5 @@ __all__ = [
 ]
 __version__ = "1.0.0"
 
+old_names.install()
 plugins.register_with_fsspec()

@@ -46,3 +46,21 @@ def test_the_files_that_it_names_exist():
     folders = [ROOT, *ROOT.glob("streamcodec/**/")]
     assert names
     assert [name for name in names if not any((f / name).exists() for f in folders)] == []
+
+
+def test_the_command_keeps_to_the_inner_interface():
+    listed = re.findall(r"`([\w.]+)`", PAGE.partition("inner interface")[2].partition("\n\n")[0])
+    allowed = tuple(f"streamcodec.{name}." for name in [*listed, "cli", "__version__"])
+    for path in FOLDERS["cli"].glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("streamcodec"):
+                assert all(f"{node.module}.{a.name}.".startswith(allowed) for a in node.names), path
+            if isinstance(node, ast.Attribute) and re.match("_(?!_|asdict|exit)", node.attr):
+                assert ast.unparse(node.value) == "self", path
+
+
+def test_no_two_types_have_one_name():
+    paths = [path for folder in FOLDERS.values() for path in folder.rglob("*.py")]
+    pattern = r"^(?:class |(?=\w+ = ))([A-Z][a-z]\w*)"
+    names = [name for path in paths for name in re.findall(pattern, path.read_text("utf-8"), re.M)]
+    assert len(names) > 100 and {name for name in names if names.count(name) > 1} == set()

@@ -10,19 +10,19 @@ import pytest
 import streamcodec
 from fuzz import floods, reading, streams
 from streamcodec import Chain, DataError, UnsupportedError, UsageError, kernels
+from streamcodec.formats import frame_header as frame_headers
 from streamcodec.formats import header as header_format
-from streamcodec.formats import tag as tags
+from streamcodec.formats.frame_header import COPY_BYTES
 from streamcodec.formats.items import Header, Start
 from streamcodec.formats.reader import ContainerReader
-from streamcodec.formats.tag import COPY_BYTES
 from streamcodec.formats.window import Window
 from streamcodec.protect import options as code_options
 
 PLAIN, WITH_PARITY = streams.scheme_for(0), streams.scheme_for(0, (1, 1))
 
 
-def container(scheme=PLAIN, blocks=4):
-    return streams.stream_of(scheme, "container", blocks * scheme.capacity, 0)
+def container(scheme=PLAIN, packets=4):
+    return streams.stream_of(scheme, "container", packets * scheme.capacity, 0)
 
 
 def salvaged(blob):
@@ -55,9 +55,11 @@ def test_a_later_header_after_the_end_does_not_lead_back_to_that_end():
     assert starts(stream.blob + stream.items[2].stored) == 2
 
 
-def test_a_header_behind_end_tags_is_found_once():
+def test_a_header_behind_end_frame_headers_is_found_once():
     stream = container()
-    header = stream.items[2]._replace(tag=stream.items[2].tag._replace(position=1 << 40))
+    header = stream.items[2]._replace(
+        frame_header=stream.items[2].frame_header._replace(position=1 << 40)
+    )
     assert starts(stream.items[-1].stored * 30 + header.stored) == 1
 
 
@@ -82,8 +84,8 @@ def test_an_early_last_frame_does_not_move_later_bytes_unnoticed():
 
 
 def test_a_last_frame_that_comes_again_after_a_gap_is_no_second_container_unnoticed():
-    stream = container(blocks=2)
-    cut = streams.Item(stream.items[3].tag, b"?" * 1000)
+    stream = container(packets=2)
+    cut = streams.Item(stream.items[3].frame_header, b"?" * 1000)
     outcome = salvaged(stream.join([*stream.items[:3], cut, *stream.items[3:]]))
     assert (len(stream.data), None) in outcome.report.lost_ranges
 
@@ -103,10 +105,13 @@ def test_a_shortened_frame_is_cut_alike_in_any_chunks(removed):
     assert items_of(blob, 1) == items_of(blob, len(blob))
 
 
-def test_the_one_good_copy_of_a_tag_may_start_inside_a_shortened_frame():
+def test_the_one_good_copy_of_a_frame_header_may_start_inside_a_shortened_frame():
     stream = container(WITH_PARITY)
     parts = [item.stored for item in stream.items]
-    assert (stream.items[5].tag.kind, stream.items[6].tag.kind) == (tags.DATA, tags.PARITY)
+    assert (stream.items[5].frame_header.kind, stream.items[6].frame_header.kind) == (
+        frame_headers.DATA,
+        frame_headers.PARITY,
+    )
     parts[5] = parts[5][:200] + parts[5][201:]
     parts[6] = parts[6][:COPY_BYTES] + bytes(2 * COPY_BYTES) + stream.items[6].body
     for size in (1, 1 << 16):
@@ -114,8 +119,8 @@ def test_the_one_good_copy_of_a_tag_may_start_inside_a_shortened_frame():
         assert outcome[:2] == (stream.data, None)
 
 
-def test_a_seek_past_a_lost_empty_block_reports_no_loss():
-    stream = container(WITH_PARITY, blocks=0)
+def test_a_seek_past_a_lost_empty_packet_reports_no_loss():
+    stream = container(WITH_PARITY, packets=0)
     with streamcodec.open(io.BytesIO(stream.join([stream.items[0], *stream.items[2:]]))) as file:
         assert file.seek(0, io.SEEK_END) == 0
         assert not file.report.lost_ranges
@@ -181,7 +186,11 @@ def test_a_huge_claim_is_refused(name):
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
 @pytest.mark.parametrize(
     "name, salvage, piped",
-    [("junk", False, True), ("header+data-tags", True, True), ("largest-n+junk", True, False)],
+    [
+        ("junk", False, True),
+        ("header+data-frame_headers", True, True),
+        ("largest-n+junk", True, False),
+    ],
 )
 def test_the_command_refuses_a_flood_under_a_cap_on_memory(name, salvage, piped, tmp_path):
     path = tmp_path / "flood.wcc"
@@ -190,7 +199,7 @@ def test_the_command_refuses_a_flood_under_a_cap_on_memory(name, salvage, piped,
     assert floods.is_refusal(status, messages, salvage), messages
 
 
-def test_a_seek_does_not_read_a_whole_frame_again_for_each_false_tag():
+def test_a_seek_does_not_read_a_whole_frame_again_for_each_false_frame_header():
     class Counted(io.BytesIO):
         taken = 0
 
@@ -198,7 +207,7 @@ def test_a_seek_does_not_read_a_whole_frame_again_for_each_false_tag():
             self.taken += len(chunk := super().read1(size))
             return chunk
 
-    blob = FLOODS["header+data-tags"](1_000_000)
+    blob = FLOODS["header+data-frame_headers"](1_000_000)
     with streamcodec.open(source := Counted(blob), salvage=True) as file:
         file.seek(0, io.SEEK_END)
     assert source.taken <= 4 * len(blob)
@@ -208,7 +217,7 @@ def test_a_seek_does_not_read_a_whole_frame_again_for_each_false_tag():
 def test_a_seek_does_not_believe_an_absurd_total(at):
     stream = container()
     items = list(stream.items)
-    items[at] = items[at]._replace(tag=items[at].tag._replace(total=1 << 63))
+    items[at] = items[at]._replace(frame_header=items[at].frame_header._replace(total=1 << 63))
     blob = stream.join(items if at == 1 else [*items[:-3], items[-1]])
     with streamcodec.open(io.BytesIO(blob)) as file, pytest.raises(DataError, match="be true"):
         file.seek(0, io.SEEK_END)

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import pytest
 
-from fuzz import TARGETS
+from fuzz import TARGETS, block
+from fuzz.choices import Choices
 from streamcodec import kernels
 
-SHARE = 10 if kernels.active == "python" else 1  # the twins are slow
+SHARE = 10 if kernels.active == "python" else 1  # the reference implementations are slow
 
 
 @pytest.mark.parametrize("name", TARGETS)
@@ -24,6 +25,12 @@ def test_replay(name):
             mutant = bytearray(seed)
             mutant[rng.randrange(len(seed))] ^= 1 << rng.randrange(8)
             target.run(bytes(mutant))
+
+
+def test_most_block_seeds_get_a_code():
+    choices = map(Choices, block.seeds())
+    codes = [block.code_from(each, each.one_in(2)) for each in choices]
+    assert codes.count(None) <= len(codes) // 5
 
 
 def test_a_missing_clang_is_named(tmp_path):

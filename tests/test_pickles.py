@@ -1,4 +1,4 @@
-"""What release be56baf pickled still loads, and works. The files were written by that release."""
+"""What earlier releases pickled still loads, and works. Each file was written by a release."""
 
 import pickle
 from pathlib import Path
@@ -35,4 +35,15 @@ def test_values():
     assert isinstance(values["error"], streamcodec.UsageError)
     assert values["scheme"].capacity > 0
     assert repr(values["measurement"]).startswith("Measurement(")
+    assert all(getattr(streamcodec, name) is thing for name, thing in values["names"].items())
+
+
+def test_the_second_release():
+    values = load("second-release")
+    for encoder, written, rest, whole in values["encoders"].values():
+        assert written + encoder.encode(rest) + encoder.finish() == whole
+    code, word = values["code"]
+    assert code.encode([3, 14]).tolist() == word
+    for block_code, block in values["blocks"]:
+        assert block_code.decode(block)[0].all()
     assert all(getattr(streamcodec, name) is thing for name, thing in values["names"].items())

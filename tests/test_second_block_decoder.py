@@ -68,7 +68,7 @@ def test_decodes_vector(name):
         pytest.param("no-11", 5, None, id="walk-of-one-bit"),
         pytest.param("dna", 100, None, id="walk-that-drops-vertices"),
         pytest.param("rare-101", 8192, None, id="walk-of-whole-periods"),
-        pytest.param("no-11", 40_001, None, id="walk-with-split-urn"),
+        pytest.param("no-11", 40_001, None, id="walk-with-split-composition"),
         pytest.param("no-11", 2000, 1e-6, id="array-of-one-bit"),
         pytest.param("no-11", 20_000, 0.6, id="least-syndromes"),
         pytest.param("0=1,1=1", 1500, 0.29, id="exact-product-is-greater"),

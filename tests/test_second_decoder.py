@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from .second_decoder.container import TAG, read_tag
+from .second_decoder.container import FRAME_HEADER, read_frame_header
 from .second_decoder.conventions import FormatError, xxh3_32
 from .second_decoder.decoder import decode
 from .second_decoder.syndromes import Bch
@@ -27,9 +27,9 @@ REASONS = {
     "bad-cut-in-end.wcc": "cut short",
     "bad-cut-in-header.wcc": "no header",
     "bad-empty.wcc": "empty",
-    "bad-foreign-frame.wcc": "block 1 is lost",
-    "bad-frame-beyond-repair.wcc": "block 0 is lost",
-    "bad-frame-missing.wcc": "block 1 is lost",
+    "bad-foreign-frame.wcc": "packet 1 is lost",
+    "bad-frame-beyond-repair.wcc": "packet 0 is lost",
+    "bad-frame-missing.wcc": "packet 1 is lost",
     "bad-not-a-container.wcc": "not a container",
     "bad-second-record.fasta": "second record",
     "bad-stray-character.fasta": "not in the alphabet",
@@ -55,12 +55,12 @@ def content(name):
     return (SENTENCE * (size // len(SENTENCE) + 1))[:size]
 
 
-def tags(blob):
+def frame_headers(blob):
     return [
-        tag
+        frame_header
         for at in range(len(blob))
         if blob[at : at + 5] == b"\x89WCC\0"
-        if (tag := read_tag(blob, at))
+        if (frame_header := read_frame_header(blob, at))
     ]
 
 
@@ -89,41 +89,49 @@ def test_imports_nothing_of_the_product(path):
             assert node.level == 1 or (node.level == 0 and node.module.split(".")[0] in allowed)
 
 
-def test_tag_fields_that_decoding_does_not_need():
+def test_frame_header_fields_that_decoding_does_not_need():
     blob = vector("good-parity.wcc")
-    items = tags(blob)
-    assert b"".join(tag.kind for tag in items) == b"HDHDHDPHPDDPHPE"
-    assert [tag.at for tag in items if tag.final] == [items[-2].at]
-    for i, tag in enumerate(items):
-        assert tag.position == tag.at
-        assert tag.frames == sum(before.kind in b"DP" for before in items[:i])
-        if tag.kind in b"DP":
-            assert tag.check == xxh3_32(blob[tag.at + TAG : items[i + 1].at])
+    items = frame_headers(blob)
+    assert b"".join(frame_header.kind for frame_header in items) == b"HDHDHDPHPDDPHPE"
+    assert [frame_header.at for frame_header in items if frame_header.final] == [items[-2].at]
+    for i, frame_header in enumerate(items):
+        assert frame_header.position == frame_header.at
+        assert frame_header.frames == sum(before.kind in b"DP" for before in items[:i])
+        if frame_header.kind in b"DP":
+            assert frame_header.check == xxh3_32(
+                blob[frame_header.at + FRAME_HEADER : items[i + 1].at]
+            )
 
 
-def test_any_one_tag_may_be_lost():
+def test_any_one_frame_header_may_be_lost():
     blob = vector("good-parity.wcc")
-    for tag in tags(blob):
-        if not tag.final:
-            assert decode(wipe(blob, tag.at, tag.at + TAG)) == content("good-parity.wcc")
+    for frame_header in frame_headers(blob):
+        if not frame_header.final:
+            assert decode(wipe(blob, frame_header.at, frame_header.at + FRAME_HEADER)) == content(
+                "good-parity.wcc"
+            )
 
 
 def test_full_frames_are_found_in_a_gap():
     blob = vector("good-corrected.wcc")
-    for tag in tags(blob)[:4]:
-        blob = wipe(blob, tag.at, tag.at + TAG)
+    for frame_header in frame_headers(blob)[:4]:
+        blob = wipe(blob, frame_header.at, frame_header.at + FRAME_HEADER)
     assert decode(blob) == content("good-corrected.wcc")
 
 
 def test_lost_end_does_not_swallow_a_twin_container():
     blob = vector("good-corrected.wcc")
-    damaged = wipe(blob, len(blob) - TAG, len(blob))
+    damaged = wipe(blob, len(blob) - FRAME_HEADER, len(blob))
     assert decode(damaged + blob) == 2 * content("good-corrected.wcc")
 
 
-def test_any_two_frames_may_be_lost_with_two_parity_blocks():
+def test_any_two_frames_may_be_lost_with_two_parity_packets():
     blob = vector("good-parity.wcc")
-    frames = [tag.at + TAG for tag in tags(blob) if tag.kind in b"DP"]
+    frames = [
+        frame_header.at + FRAME_HEADER
+        for frame_header in frame_headers(blob)
+        if frame_header.kind in b"DP"
+    ]
     for i, first in enumerate(frames):
         for second in frames[:i]:
             damaged = wipe(wipe(blob, first, first + 200), second, second + 200)

@@ -20,7 +20,7 @@ VECTORS = HERE / "vectors" / "pool-v1"
 INDEX = json.loads((VECTORS / "index.json").read_text())
 SENTENCE = b"Every short pattern occurs exactly as often as prescribed. "
 
-# Many strands of this chain share a marker, and some markers have more than two.
+# Many strands of this chain share an index, and some indexes have more than two.
 SKEWED = ",".join(f"{a}{b}={8 if a + b == 'AA' else 1}" for a in "ACGT" for b in "ACGT")
 # Its counts have a common divisor, and G has only one edge, so its places are not free.
 FORCED = "AA=2,AC=2,AG=2,AT=2,CA=2,CC=2,CT=2,GT=2,TA=4,TC=2"
@@ -63,7 +63,7 @@ def test_decodes_vector(name):
         pytest.param(4000, 75, 0.9, "dna", id="dna"),
         pytest.param(300, 100, 0.3, "AA=1,AC=1,CA=1,CC=1", id="two-bases"),
         pytest.param(600, 100, 0.4, FORCED, id="forced-places"),
-        pytest.param(10_000, 80, 0.8, SKEWED, id="many-shared-markers"),
+        pytest.param(10_000, 80, 0.8, SKEWED, id="many-shared-indexes"),
     ],
 )
 def test_decodes_fresh_pool(size, length, rate, chain):
@@ -74,10 +74,10 @@ def test_decodes_fresh_pool(size, length, rate, chain):
     assert decode(shuffled(bodies), counts_of(chain)) == data
 
 
-# In empty.txt, rows 0 to 8 are markers, 9 to 14 the header, and 15 to 24 the first syndrome.
+# In empty.txt, rows 0 to 8 are indexes, 9 to 14 the header, and 15 to 24 the first syndrome.
 @pytest.mark.parametrize(
     ("row", "reason"),
-    [(0, "markers"), (8, "markers"), (9, "root"), (24, "root"), (25, "counts"), (59, "counts")],
+    [(0, "indexes"), (8, "indexes"), (9, "root"), (24, "root"), (25, "counts"), (59, "counts")],
 )
 def test_refuses_changed_base(row, reason):
     first, *others = bodies_of("empty.txt")

@@ -12,24 +12,24 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from streamcodec.block.layout import SEAL_BITS, Layout
+from streamcodec.block.layout import PREFIX_BITS, ArrayLayout
 from streamcodec.block.received import HardValues, Received, SoftValues, Values
 from streamcodec.block.walk import WalkCode
 from streamcodec.code import search
 from streamcodec.code.shuffle import Seed, noise, permutation
 from streamcodec.errors import Error
-from streamcodec.kernels.tables import Bytes
-from streamcodec.kernels.tables import Words as Vertices
-from streamcodec.soft.words import Order
+from streamcodec.kernels.tables import Bytes, Numbers, Vertices
+from streamcodec.running import one_blas_thread
+from streamcodec.soft.array import Array
 
 _SALTS = 256
-_CHECKSUM_BYTES = SEAL_BITS // 8 - 1  # the other is the salt
+_CHECKSUM_BYTES = PREFIX_BITS // 8 - 1  # the other is the salt
 
 
 class ArrayCode:
     """Batches of packed messages to and from batches of blocks."""
 
-    def __init__(self, layout: Layout, bits: int) -> None:
+    def __init__(self, layout: ArrayLayout, bits: int) -> None:
         self.layout, self.bits = layout, bits
         self._rows, self._words = layout.rows, layout.rows.words
         scaled, width = self._words.scaled, self._words.width
@@ -44,7 +44,7 @@ class ArrayCode:
             self._tail = walk.encode(np.zeros((1, -(-walk.bits // 8)), np.uint8))[0]
 
     @cached_property
-    def _shuffles(self) -> list[Order]:
+    def _shuffles(self) -> list[Numbers]:
         width = self._words.width
         return [
             permutation(width, Seed.BLOCK_ROW | width << 32 | row)
@@ -61,13 +61,12 @@ class ArrayCode:
         """
         words = self._words
         for salt in range(_SALTS):
-            at, rows = self._top, []
-            soft_words = self._rows.encode(self._payload(message, salt))
-            for word, shuffle in zip(soft_words, self._shuffles, strict=True):
-                row, at = words.place(word, words.order(at, shuffle))
-                rows.append(row)
+            array = Array(words, self._top, self._shuffles.__getitem__)
+            rows = [array.append(word) for word in self._rows.encode(self._payload(message, salt))]
             if self.layout.z:
-                paths = search.route(words, at, np.roll(self._top, -1), self.layout.z, 1)
+                paths = search.route(
+                    words, array.vertices, np.roll(self._top, -1), self.layout.z, 1
+                )
                 if paths is None:
                     continue
                 rows.extend(words.spelt(paths.T)[-1])
@@ -85,12 +84,12 @@ class ArrayCode:
         return np.unpackbits(payload, count=self._rows.capacity)
 
     def decode(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
-        return self._decode(HardValues(self._array(block), self._words.q) for block in blocks)
+        return self._decode(HardValues(self._by_row(block), self._words.q) for block in blocks)
 
     def decode_soft(self, log_likelihoods: NDArray[np.floating]) -> tuple[Bytes, NDArray[np.bool_]]:
-        return self._decode(SoftValues(self._array(block)) for block in log_likelihoods)
+        return self._decode(SoftValues(self._by_row(block)) for block in log_likelihoods)
 
-    def _array(self, block: NDArray[Any]) -> NDArray[Any]:
+    def _by_row(self, block: NDArray[Any]) -> NDArray[Any]:
         """A block's values by row, with the columns on the last axis."""
         width, height = self._words.width, self.layout.height
         columns = block[: width * height].reshape(width, height, *block.shape[1:])
@@ -103,7 +102,9 @@ class ArrayCode:
         return messages, np.array([message is not None for message in found])
 
     def _message(self, values: Values) -> Bytes | None:
-        payload = self._rows.decode(Received(self._words, self._top, self._shuffles, values))
+        array = Array(self._words, self._top, self._shuffles.__getitem__)
+        with one_blas_thread:
+            payload = self._rows.decode(array, Received(self._words.scaled, values))
         if payload is None:
             return None
         packed = np.packbits(payload)

@@ -19,7 +19,7 @@ from streamcodec.kernels.tables import Bytes
 
 MOST_LENGTH = 1 << 22
 _BATCH_SYMBOLS = 1 << 19  # worked on at once, so that they stay in cache
-Decoded = tuple[Bytes, NDArray[np.bool_]]
+Messages = tuple[Bytes, NDArray[np.bool_]]
 
 
 class BlockCode:
@@ -77,7 +77,7 @@ class BlockCode:
             blocks[batch] = self._code.encode(np.packbits(flat[batch], axis=1))
         return blocks.reshape(*given.shape[:-1], self.length)
 
-    def decode(self, symbols: ArrayLike) -> Decoded:
+    def decode(self, symbols: ArrayLike) -> Messages:
         """The bits of each block, and whether it is ok. A block that is not gives zeros.
 
         With a rate, ok means that a checksum has proved the bits. Without one it says only that
@@ -86,7 +86,7 @@ class BlockCode:
         given = inputs.whole_numbers(symbols, "symbols", self.length, len(self._chain.alphabet))
         return self._decode(self._code.decode, given, given.shape[:-1])
 
-    def decode_soft(self, log_likelihoods: ArrayLike) -> Decoded:
+    def decode_soft(self, log_likelihoods: ArrayLike) -> Messages:
         """Like `decode`, from ln P(what was received | symbol) in the shape [..., length, q].
 
         A constant may be added at each position. Equal values are an erasure.
@@ -95,8 +95,8 @@ class BlockCode:
         return self._decode(self._code.decode_soft, given, given.shape[:-2])
 
     def _decode(
-        self, decode: Callable[[Any], Decoded], given: NDArray[Any], shape: tuple[int, ...]
-    ) -> Decoded:
+        self, decode: Callable[[Any], Messages], given: NDArray[Any], shape: tuple[int, ...]
+    ) -> Messages:
         flat = given.reshape(-1, *given.shape[len(shape) :])
         messages = np.empty((len(flat), -(-self.bits // 8)), np.uint8)
         ok = np.empty(len(flat), np.bool_)

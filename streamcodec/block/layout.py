@@ -13,7 +13,7 @@ from streamcodec.code.shuffle import permutation
 from streamcodec.soft.rows import LEAST_CHECKS, SoftRows
 from streamcodec.soft.words import Words
 
-SEAL_BITS = 64  # a salt and a checksum
+PREFIX_BITS = 64  # a salt and a checksum
 _WIDTHS = [size << shift for shift in range(4, 13) for size in (2, 3)]  # 32 to 12,288
 _USUAL_WIDTH = 1024
 _TRIAL_ROWS = 8
@@ -21,7 +21,7 @@ _MOST_Z = 256
 
 
 @dataclass(frozen=True)
-class Layout:
+class ArrayLayout:
     """Each column has soft rows and then z transition rows. The tail makes up the length."""
 
     rows: SoftRows
@@ -33,19 +33,19 @@ class Layout:
         return self.rows.count + self.z
 
 
-def choose(chain: Chain, length: int, bits: int) -> Layout | None:
+def choose(chain: Chain, length: int, bits: int) -> ArrayLayout | None:
     """The layout with the most correction that holds so many bits, if any does."""
     ranked = []
     for words, height, tail in _arrays(chain, length):
         count = height - _usual_z(chain)
-        if rows := SoftRows.strongest(words, count, bits + SEAL_BITS):
+        if rows := SoftRows.strongest(words, count, bits + PREFIX_BITS):
             # A short row must keep more of its syndrome for bad luck.
             worth = Fraction(rows.checks - isqrt(16 * words.width), words.width)
             ranked.append((worth, words, height, tail))
     for _, words, height, tail in sorted(ranked, key=lambda entry: -entry[0]):
         z = transition_rows(words)
-        if z is not None and (rows := SoftRows.strongest(words, height - z, bits + SEAL_BITS)):
-            return Layout(rows, z, tail)
+        if z is not None and (rows := SoftRows.strongest(words, height - z, bits + PREFIX_BITS)):
+            return ArrayLayout(rows, z, tail)
     return None
 
 
@@ -54,11 +54,11 @@ def most_bits(chain: Chain, length: int) -> int:
     most = 0
     for words, height, _ in _arrays(chain, length):
         room = SoftRows(words, height - _usual_z(chain), LEAST_CHECKS).capacity
-        if room > most and 7 * words.free.urns.bits // 8 >= LEAST_CHECKS:
+        if room > most and 7 * words.free.matcher.bits // 8 >= LEAST_CHECKS:
             z = transition_rows(words)
             real = 0 if z is None else SoftRows(words, height - z, LEAST_CHECKS).capacity
             most = max(most, min(room, real))
-    return most - SEAL_BITS
+    return most - PREFIX_BITS
 
 
 def _arrays(chain: Chain, length: int) -> Iterator[tuple[Words, int, Scaled]]:

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from streamcodec.kernels.tables import Bytes, Floats
-from streamcodec.kernels.tables import Words as Vertices
-from streamcodec.soft.words import Order, Words
+from streamcodec.chain.scaling import Scaled
+from streamcodec.kernels.tables import Bytes, Floats, Vertices
 
 _FLOOR = 1e-6  # no detector is believed to be surer than this
 _MOST_PATHS = 16  # that are followed from each column, to see what the rows below say
@@ -53,25 +52,20 @@ Values = SoftValues | HardValues
 
 
 class Received:
-    """The RowSource of a block. Under a constraint, the next few rows say something of this one."""
+    """The Evidence of a block. Under a constraint, the next few rows say something of this one."""
 
-    def __init__(self, words: Words, top: Vertices, shuffles: list[Order], values: Values) -> None:
-        self._words, self._at, self._shuffles, self._values = words, top, shuffles, values
-        self._row = 0
-        counts, k = words.scaled.counts, words.scaled.chain.k
-        self._steps = (counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)).T.astype(
-            np.float32
-        )
-        self._heads = np.ascontiguousarray(words.scaled.heads.T)
-        self._depth = max(d for d in range(k + 1) if d == 0 or words.q ** (d + 1) <= _MOST_PATHS)
+    def __init__(self, scaled: Scaled, values: Values) -> None:
+        self._values, self._row, self._q = values, 0, len(scaled.chain.alphabet)
+        self._steps = np.ascontiguousarray(scaled.probabilities.T)  # these two are [symbol, vertex]
+        self._heads = np.ascontiguousarray(scaled.heads.T)
+        depths = range(scaled.chain.k + 1)
+        self._depth = max(d for d in depths if d == 0 or self._q ** (d + 1) <= _MOST_PATHS)
 
-    def likelihoods(self) -> Floats:
-        self._order = self._words.order(self._at, self._shuffles[self._row])
-        below = self._ahead(self._heads.take(self._at, axis=1), self._row + 1, self._depth)
+    def likelihoods(self, vertices: Vertices) -> Floats:
+        below = self._ahead(self._heads.take(vertices, axis=1), self._row + 1, self._depth)
         chances = self._values.chances(self._row) * below
-        chances = chances / (chances.max(axis=0) + np.float32(1e-35)) + np.float32(1e-9)
-        by_place: Floats = chances.T.take(self._order, axis=0)
-        return by_place
+        scaled: Floats = chances / (chances.max(axis=0) + np.float32(1e-35)) + np.float32(1e-9)
+        return scaled.T
 
     def _ahead(self, vertices: NDArray[np.intp], row: int, depth: int) -> Floats:
         """The chance of what was received in `depth` rows from this on, if a column is on a vertex.
@@ -80,14 +74,13 @@ class Received:
         """
         if depth == 0 or row >= self._values.rows:
             return np.ones(1, np.float32)
-        chances = self._values.chances(row).reshape(self._words.q, *[1] * (vertices.ndim - 1), -1)
+        chances = self._values.chances(row).reshape(self._q, *[1] * (vertices.ndim - 1), -1)
         paths = self._steps.take(vertices, axis=1) * chances
         if depth > 1:
             paths *= self._ahead(self._heads.take(vertices, axis=1), row + 1, depth - 1)
         total: Floats = paths.sum(axis=0)
         return total
 
-    def settle(self, word: Bytes) -> None:
-        symbols, self._at = self._words.place(word, self._order)
-        self._values.learn(self._row, symbols)
+    def observe(self, row: Bytes) -> None:
+        self._values.learn(self._row, row)
         self._row += 1

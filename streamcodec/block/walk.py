@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from streamcodec.chain.graph import MAX_SYMBOLS
 from streamcodec.chain.scaling import Scaled
+from streamcodec.code.composition import CompositionMatcher
 from streamcodec.code.shuffle import Seed, noise
-from streamcodec.code.urns import Urns
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes, Exits
 
@@ -21,15 +21,15 @@ class WalkCode:
     def __init__(self, scaled: Scaled) -> None:
         self.counts, self.length = scaled.patterns, scaled.size
         last, (size, q) = _last_exits(scaled), scaled.counts.shape
-        urns, lists, filled = [], [], 0
+        compositions, lists, filled = [], [], 0
         for vertex, counts in enumerate(scaled.counts):
             if np.count_nonzero(counts) <= 1:  # one exit is listed once, and taken every time
-                urns.append(np.sign(counts))
+                compositions.append(np.sign(counts))
                 lists.append((filled, filled))
-                filled += urns[-1].sum()
+                filled += compositions[-1].sum()
                 continue
             kept = np.arange(q) == last.get(vertex)
-            urns += [counts - kept, kept]
+            compositions += [counts - kept, kept]
             lists.append((filled, filled + counts.sum()))
             filled += counts.sum()
         # Every edge that does not exist leads to one more vertex, which is never left.
@@ -37,23 +37,23 @@ class WalkCode:
         heads[:size, :q] = np.where(scaled.counts, scaled.heads, size)
         vertices = np.column_stack([[*lists, (filled, filled)], heads])
         self._exits = Exits(vertices.astype(np.uint32), scaled.start)
-        self._urns = Urns(np.array(urns))
-        self.bits = self._urns.bits
+        self._matcher = CompositionMatcher(np.array(compositions))
+        self.bits = self._matcher.bits
         # Without this, a message of zeros would give its symbols in sorted order.
         self._mask = np.packbits(
-            np.unpackbits(noise(self._urns.bytes, Seed.WALK_MASK), count=self.bits)
+            np.unpackbits(noise(self._matcher.bytes, Seed.WALK_MASK), count=self.bits)
         )
 
     def encode(self, messages: Bytes) -> Bytes:
         blocks = np.empty((len(messages), self.length), np.uint8)
-        run.walk(self._exits, self._urns.words(messages ^ self._mask, spare=self.length), blocks)
+        run.walk(self._exits, self._matcher.words(messages ^ self._mask, spare=self.length), blocks)
         return blocks
 
     def decode(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
-        words = np.empty((len(blocks), self._urns.length + self.length), np.uint8)
+        words = np.empty((len(blocks), self._matcher.length + self.length), np.uint8)
         is_walk = np.empty(len(blocks), np.bool_)
         run.unwalk(self._exits, blocks, words, is_walk)
-        messages, is_word = self._urns.messages(words)
+        messages, is_word = self._matcher.messages(words)
         return messages ^ self._mask, is_walk & is_word
 
     def decode_soft(self, log_likelihoods: NDArray[np.floating]) -> tuple[Bytes, NDArray[np.bool_]]:

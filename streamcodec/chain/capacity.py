@@ -16,7 +16,7 @@ from scipy.sparse import csc_matrix, csr_matrix, hstack, identity, vstack
 from scipy.sparse.linalg import splu
 
 from streamcodec.chain.constraint import Bound
-from streamcodec.chain.network import Floats, Network
+from streamcodec.chain.network import Doubles, Network
 
 _MAX_MULTIPLIER = 200.0  # keeps a trial step of the search from overflowing
 _PRECISION = 1e-11  # of the Perron root
@@ -24,7 +24,7 @@ _PRECISION = 1e-11  # of the Perron root
 
 class Optimum(NamedTuple):
     net: Network
-    p: Floats  # each edge's probability
+    p: Doubles  # each edge's probability
     capacity: float  # bits a symbol
 
 
@@ -53,7 +53,7 @@ def optimum(net: Network, bounds: Sequence[Bound]) -> Optimum:
     excess = _excess(net, bounds)
     scale = np.zeros(net.size)
 
-    def dual(multipliers: Floats) -> tuple[float, Floats]:
+    def dual(multipliers: Doubles) -> tuple[float, Doubles]:
         log_root, p = _perron(net, multipliers @ excess, scale)
         return log_root, excess @ p
 
@@ -72,7 +72,7 @@ def optimum(net: Network, bounds: Sequence[Bound]) -> Optimum:
     return Optimum(net, p, log_root / log(2))
 
 
-def _excess(net: Network, bounds: Sequence[Bound]) -> Floats:
+def _excess(net: Network, bounds: Sequence[Bound]) -> Doubles:
     """The matrix that takes edge probabilities to each frequency less its bound."""
     rows = [bound.row(net.edges) - float(bound.value) for bound in bounds]
     return np.array(rows).reshape(len(bounds), len(net.edges))
@@ -103,7 +103,7 @@ def _usable(net: Network, bounds: Sequence[Bound]) -> list[str]:
     return [edge for edge, used in zip(net.edges, result.x[:size], strict=True) if used > 0.5]
 
 
-def _perron(net: Network, log_weights: Floats, scale: Floats) -> tuple[float, Floats]:
+def _perron(net: Network, log_weights: Doubles, scale: Doubles) -> tuple[float, Doubles]:
     """The logarithm of the Perron root, and the edge probabilities of the matrix's chain.
 
     This is Noda's inverse iteration, which stays positive and does not mind a graph that is almost

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcodec.chain import graph
-from streamcodec.chain.network import Floats
+from streamcodec.chain.network import Doubles
 from streamcodec.chain.weights import exact
 from streamcodec.errors import ChainError, whole_number
 
@@ -34,7 +34,7 @@ class Bound(NamedTuple):
     def has_ceiling(self) -> bool:
         return self.kind != "min"
 
-    def row(self, edges: Sequence[str]) -> Floats:
+    def row(self, edges: Sequence[str]) -> Doubles:
         """What each edge adds to the sum. In a stationary chain, its start stands for any place."""
         return np.array([sum(map(edge.startswith, self.patterns)) for edge in edges], float)
 

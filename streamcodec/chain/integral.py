@@ -16,7 +16,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csgraph, csr_matrix, vstack
 
-from streamcodec.chain.network import Floats, Network
+from streamcodec.chain.network import Doubles, Network
 
 # How many edges the integer program may change, and by how much: a quick try, then a wider one.
 _REACHES = ((96, 3), (384, 24))
@@ -38,11 +38,11 @@ class Program:
 
     net: Network
     n: int
-    cost: Callable[[Floats], Floats]  # from counts to costs, with the edges along the last axis
+    cost: Callable[[Doubles], Doubles]  # from counts to costs, with the edges along the last axis
     tolerance: float  # a difference in the total cost that is not worth searching for
     deadline: float = inf  # when to give up, by time.monotonic
 
-    def solve(self, guess: Floats, conditions: Sequence[Condition] = ()) -> dict[str, int] | None:
+    def solve(self, guess: Doubles, conditions: Sequence[Condition] = ()) -> dict[str, int] | None:
         """Stationary, primitive counts that meet the conditions, or None if none were found."""
         net = self.net
         total = csr_matrix(np.ones((1, len(net.edges))))
@@ -62,7 +62,7 @@ class Program:
                 guess = counts
         return None
 
-    def _relaxed(self, system: "_System", centre: Floats) -> Floats | None:
+    def _relaxed(self, system: "_System", centre: Doubles) -> Doubles | None:
         """The best counts, whole or not. The cost is exact only near the centre, so that moves."""
         ratio = 2 if len(centre) <= 256 else 16  # large programs get fewer pieces
         steps = np.array([0, *(ratio**i for i in range(20) if ratio**i < self.n), self.n])
@@ -74,7 +74,7 @@ class Program:
             centre = counts
         return counts
 
-    def _mended(self, system: "_System", relaxed: Floats) -> Floats | None:
+    def _mended(self, system: "_System", relaxed: Doubles) -> Doubles | None:
         """Whole counts close to the relaxed ones."""
         if not (relaxed % 1).any():
             return relaxed
@@ -88,7 +88,7 @@ class Program:
                 return counts
         return None
 
-    def _best(self, system: "_System", points: Floats, whole: bool) -> Floats | None:
+    def _best(self, system: "_System", points: Doubles, whole: bool) -> Doubles | None:
         """The best counts if each edge's cost runs straight between its column of `points`."""
         seconds = self.deadline - monotonic()
         if seconds <= 0:
@@ -115,7 +115,7 @@ class Program:
         )
         if result.x is None:
             return None
-        counts: Floats = points[0] + np.bincount(edge, result.x, points.shape[1])
+        counts: Doubles = points[0] + np.bincount(edge, result.x, points.shape[1])
         return np.round(counts, 0 if whole else 6)
 
 
@@ -123,8 +123,8 @@ class _System(NamedTuple):
     """Conditions, stacked."""
 
     rows: csr_matrix
-    low: Floats
-    high: Floats
+    low: Doubles
+    high: Doubles
 
     @classmethod
     def of(cls, conditions: Sequence[Condition]) -> "_System":
@@ -132,12 +132,12 @@ class _System(NamedTuple):
         heights = [block.shape[0] for block in rows]
         return cls(csr_matrix(vstack(rows)), np.repeat(low, heights), np.repeat(high, heights))
 
-    def holds(self, counts: Floats) -> bool:
+    def holds(self, counts: Doubles) -> bool:
         values = self.rows @ counts
         return bool(np.all((self.low <= values) & (values <= self.high)))
 
 
-def _by_nearness(net: Network, counts: Floats) -> list[int]:
+def _by_nearness(net: Network, counts: Doubles) -> list[int]:
     """The edges, those on short and well used cycles through the commonest vertex first."""
     lengths = 1 + 4 / (1 + counts)
     hub = int(np.argmax(net.leaving @ counts))
@@ -146,7 +146,7 @@ def _by_nearness(net: Network, counts: Floats) -> list[int]:
     return [int(i) for i in np.argsort(there[net.tail] + lengths + back[net.head], kind="stable")]
 
 
-def _repairs(net: Network, counts: Floats) -> list[Condition]:
+def _repairs(net: Network, counts: Doubles) -> list[Condition]:
     """Conditions to try in turn, each a step towards primitivity. Empty if the counts have it."""
     used = net.matrix(np.sign(counts))
     used.eliminate_zeros()

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_matrix
 
-Floats = NDArray[np.float64]
+Doubles = NDArray[np.float64]
 
 
 class Network:
@@ -23,7 +23,7 @@ class Network:
         self.tail = np.array([number[edge[:-1]] for edge in self.edges], np.int32)
         self.head = np.array([number[edge[1:]] for edge in self.edges], np.int32)
 
-    def matrix(self, weights: Floats) -> csr_matrix:
+    def matrix(self, weights: Doubles) -> csr_matrix:
         """The adjacency matrix with these edge weights."""
         return csr_matrix((weights, (self.tail, self.head)), shape=(self.size, self.size))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from streamcodec.chain import graph
 from streamcodec.chain.integral import Program
-from streamcodec.chain.network import Floats, Network
+from streamcodec.chain.network import Doubles, Network
 
 MAX_EDGES = 128  # advice with more would be too long to read, and too slow to find
 _PATIENCE = 1.0  # seconds
@@ -40,7 +40,7 @@ def nearest(weights: Mapping[str, float], alphabet: str, n: int) -> dict[str, in
     return None
 
 
-def _closest(net: Network, target: Floats, n: int, deadline: float) -> dict[str, int] | None:
+def _closest(net: Network, target: Doubles, n: int, deadline: float) -> dict[str, int] | None:
     return Program(net, n, lambda counts: (counts - target) ** 2, 1e-3, deadline).solve(target)
 
 

@@ -36,6 +36,12 @@ class Scaled:
         return int(self.counts.sum())
 
     @property
+    def probabilities(self) -> NDArray[np.float32]:
+        """[vertex, symbol]: the chance that this symbol comes next."""
+        totals = np.maximum(self.counts.sum(axis=1, keepdims=True), 1)
+        return np.asarray(self.counts / totals, np.float32)
+
+    @property
     def patterns(self) -> dict[str, int]:
         """The counts by pattern, without those that are 0."""
         return _by_pattern(self.counts, self.vertices, self.chain.alphabet)

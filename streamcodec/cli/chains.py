@@ -13,7 +13,6 @@ from streamcodec.cli.files import sink
 from streamcodec.cli.messages import say
 from streamcodec.cli.options import force_option, json_option, output_option
 from streamcodec.cli.table import columns
-from streamcodec.code.transition import binary_counts
 from streamcodec.errors import UsageError
 from streamcodec.protect.options import resolve
 
@@ -113,7 +112,7 @@ def design(
             say("choosing Z for a graph this large takes a minute or two")
         found = {"capacity": capacity, **_describe(chain)}
         if file:
-            z = None if binary_counts(chain) or not chain.k else found["z"]
+            z = None if not chain.k or (chain.k, len(alphabet)) == (1, 2) else found["z"]
             file.write(chainfile.dumps(chain.counts, alphabet, z).encode())
     click.echo(json.dumps(found, indent=2) if as_json else _report(found), err=output == "-")
 

@@ -25,9 +25,9 @@ from streamcodec.cli.options import (
 from streamcodec.errors import Error, UsageError
 from streamcodec.formats.items import End
 from streamcodec.formats.writers import SUFFIXES
-from streamcodec.protect.scheme import Scheme
-from streamcodec.stream.decoding.decode_frames import Decoding
-from streamcodec.stream.encoder import Encoder
+from streamcodec.stream.decoding.decode_frames import Decoding, StreamStart
+from streamcodec.stream.decoding.give_bytes import Data
+from streamcodec.stream.encoding import Encoding
 from streamcodec.stream.files import appending
 from streamcodec.stream.files.read_input import events
 from streamcodec.stream.options import Options, header_of
@@ -61,17 +61,17 @@ def encode(
             note(f"{output} will be a binary container: for a bare stream, add --format {other}")
 
     def encode_one(path: str | None, target: str) -> int:
-        encoder = Encoder._of(options)
+        encoder = Encoding(options)
         with source(path) as (file, advance), sink(target, force, file, given["chain"]) as out:
             if form in ("container", "bits"):
                 _refuse_terminal(out, force)
             _check_appending(out, form)
             room = memoryview(bytearray(_CHUNK))  # a new one for each read would fragment the heap
             while size := file.readinto1(room):
-                out.writelines(encoder._encode(room[:size]))
+                out.writelines(encoder.encode(room[:size]))
                 out.flush()
                 advance(size)
-            out.writelines(encoder._finish())
+            out.writelines(encoder.finish())
         return 0
 
     return convert_each(paths, output, lambda path: path + SUFFIXES[form], encode_one)
@@ -104,10 +104,10 @@ def decode(
         with source(path) as (file, advance), sink(target, force, file, given["chain"]) as out:
             is_terminal, text = out.isatty(), codecs.getincrementaldecoder("utf-8")("replace")
             for event in events(file, decoding, advance):
-                if isinstance(event, memoryview):
-                    if is_terminal and {"\0", "\ufffd"} & set(text.decode(bytes(event))):
+                if isinstance(event, Data):
+                    if is_terminal and {"\0", "\ufffd"} & set(text.decode(bytes(event.view))):
                         _refuse_terminal(out, force)
-                    out.write(event)
+                    out.write(event.view)
                     out.flush()
         return _tell(decoding.report, f"{path}: " if len(paths) > 1 else "")
 
@@ -146,13 +146,13 @@ def repair(path: str | None, output: str | None, force: bool, **given: Any) -> i
         _refuse_terminal(out, force)
         _check_appending(out, "container")
         for event in events(file, decoding, advance):
-            if isinstance(event, Scheme):
-                same = Options(threads=options.threads).filled_from(header_of(event))
-                encoder = Encoder._of(same)
-            elif isinstance(event, memoryview):
-                out.writelines(encoder._encode(event))
+            if isinstance(event, StreamStart):
+                same = Options(threads=options.threads).filled_from(header_of(event.scheme))
+                encoder = Encoding(same)
+            elif isinstance(event, Data):
+                out.writelines(encoder.encode(event.view))
             elif isinstance(event, End):
-                out.writelines(encoder._finish())
+                out.writelines(encoder.finish())
     return _tell(decoding.report)
 
 

@@ -22,13 +22,12 @@ from streamcodec.cli.pool_simulate import simulate
 from streamcodec.cli.progress import stages
 from streamcodec.cli.table import columns
 from streamcodec.errors import DataError, UsageError
-from streamcodec.pool import layout, order_sheet, primers, shape
-from streamcodec.pool.decode import PoolDecoder
-from streamcodec.pool.encode import bodies, shortfall, spell
+from streamcodec.pool import order_sheet
+from streamcodec.pool.decode import Batch, PoolDecoder
+from streamcodec.pool.encode import MOST_BYTES, Design, design, shortfall
 from streamcodec.pool.files import folders
 from streamcodec.pool.files.read import read_batches
-from streamcodec.pool.pairs.gather import Batch
-from streamcodec.pool.report import Report, reads_used
+from streamcodec.pool.report import PoolReport, reads_used
 
 _MISLEADING = (".gz", ".zip", ".xls", ".xlsx", ".tsv")
 _UNMEASURABLE = 0.001  # errors in all. The decoder never assumes that reads have none.
@@ -76,24 +75,21 @@ def encode(
     force: bool,
 ) -> None:
     """Turn a file into strands that can be ordered."""
-    flanks, resolved = primers.parse(pair), shape.dna_chain(chain)
     if output is None:
         output = "-" if path == "-" else f"{path}.pool.{'fasta' if pool_name is None else 'csv'}"
     is_sheet = pool_name is not None or output.lower().endswith(".csv")
     if pool_name is not None:
         order_sheet.check_pool_name(pool_name)
     with source(path) as (file, _), sink(output, force, file, chain) as out:
-        data = file.read(layout.MOST_BYTES + 1)
-        chosen = layout.choose(len(data), length, rate, resolved)
-        strands = spell(bodies(data, chosen), flanks)
+        strands, chosen, size = made = design(file.read(MOST_BYTES + 1), length, rate, chain, pair)
         lines = order_sheet.sheet(strands, pool_name) if is_sheet else order_sheet.fasta(strands)
         out.writelines(line.encode() for line in lines)
     if not is_quiet():
-        click.echo(_design(len(data), chosen, strands), err=output == "-")
-    if message := shortfall(len(data), rate, chosen):
+        click.echo(_described(made), err=output == "-")
+    if message := shortfall(size, rate, chosen):
         note(message)
-    if order_sheet.bearable_loss(chosen) < 0.01:
-        note("at this rate the pool stands almost no damage: lower --rate before you order it")
+    if order_sheet.tolerated_loss(chosen) < 0.01:
+        note("at this rate the pool tolerates almost no damage: lower --rate before you order it")
     if (bases := len(strands[0])) > order_sheet.USUAL_LONGEST:
         note(
             f"the strands have {bases} bases, and many vendors stop at {order_sheet.USUAL_LONGEST}"
@@ -105,13 +101,14 @@ def encode(
         note(f"{output} is plain text, {kind}, whatever its name: for a sheet, end it in .csv")
 
 
-def _design(size: int, chosen: layout.Layout, strands: list[str]) -> str:
+def _described(made: Design) -> str:
     """The strands as they will be ordered, and so with their primers."""
+    strands, chosen, size = made
     longest, gc = order_sheet.runs_and_gc(strands)
     low, high = np.percentile(gc, [2.5, 97.5])
     bits, bases = 8 * size / len(strands), len(strands[0])
     with_primers = ", or {} with primers" if bases > chosen.length else ""
-    loss, errors = order_sheet.bearable_loss(chosen), order_sheet.bearable_errors(chosen)
+    loss, errors = order_sheet.tolerated_loss(chosen), order_sheet.tolerated_errors(chosen)
     return columns(
         [
             ("strands", f"{len(strands):,} of {chosen.length} bases" + with_primers.format(bases)),
@@ -126,7 +123,7 @@ def _design(size: int, chosen: layout.Layout, strands: list[str]) -> str:
                 f"{gc.min():.0%} to {gc.max():.0%}, and {low:.0%} to {high:.0%} in 95% of strands",
             ),
             (
-                "stands about",
+                "tolerates",
                 f"{loss:.0%} of strands lost, or {errors:.1%} errors in one read of each",
             ),
         ]
@@ -184,7 +181,7 @@ def _batches(paths: Sequence[str], complaints: list[str]) -> Iterator[Batch]:
             yield from read_batches(file, path, complaints.append, advance)
 
 
-def _measured(size: int, report: Report) -> str:
+def _measured(size: int, report: PoolReport) -> str:
     errors = (
         f"{report.substituted:.2%} substituted, {report.deleted:.2%} deleted, "
         f"{report.inserted:.2%} inserted"

@@ -11,7 +11,6 @@ from streamcodec.cli import options
 from streamcodec.cli.files import sink
 from streamcodec.cli.progress import progress
 from streamcodec.cli.table import columns
-from streamcodec.pool.shape import dna_chain
 from streamcodec.running import thread_count
 from streamcodec.study import figures
 from streamcodec.study.simulate_pools import Experiment, Point
@@ -51,7 +50,7 @@ def simulate(
     It encodes random files, reads their strands at random, and decodes them. Of the errors, 53% are
     substitutions, 45% deletions and 2% insertions, all independent.
     """
-    experiment = Experiment(dna_chain(chain), size, length, errors, loss, seed)
+    experiment = Experiment(chain, size, length, errors, loss, seed)
     threads = thread_count(threads)
     rates, reads = experiment.possible(sorted(set(rates))), sorted(set(reads))
     title = f"{size:,} bytes in strands of {length}, {100 * errors:g}% errors, {100 * loss:g}% lost"

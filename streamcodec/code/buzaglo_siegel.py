@@ -55,9 +55,9 @@ class BuzagloSiegelCode(RowCode):
 
         A DataError if two columns fit the markers equally well, or a payload row is not valid.
         """
-        words, doubt = self._read(self._symbols(word, self.length, "a codeword"))
-        if doubt:
-            raise DataError(f"the order of the columns is ambiguous: {doubt}")
+        words, ambiguity = self._read(self._symbols(word, self.length, "a codeword"))
+        if ambiguity:
+            raise DataError(f"the order of the columns is ambiguous: {ambiguity}")
         return self._messages(words)
 
     def _array(self, words: Bytes) -> Bytes:
@@ -72,12 +72,12 @@ class BuzagloSiegelCode(RowCode):
         return self._read(codeword)[0]
 
     def _read(self, codeword: Bytes) -> tuple[Bytes, str | None]:
-        """The m words under the likeliest order of columns, and any doubt about that order."""
+        """The m words under the likeliest order of columns, and any ambiguity in that order."""
         rows, first = self._unstitch(codeword), len(self._markers)
-        sources, doubt = match(self._markers, rows[:first])
+        sources, ambiguity = match(self._markers, rows[:first])
         rows = rows.take(sources, axis=1)
         rows[:first] = self._markers
-        return self._gather(rows, first), doubt
+        return self._gather(rows, first), ambiguity
 
     def _checked(self, markers: Iterable[Word]) -> Bytes:
         if isinstance(markers, str) or not isinstance(markers, Iterable):

@@ -2,7 +2,7 @@
 
 Take each column as an arc from its top vertex to its bottom one. Every vertex tops as many columns
 as it ends, so an Euler circuit joins them all if the arcs are connected. The closing rows see to
-that: they steer one column from under each vertex, its *scout*, to the next vertex. The |V| scouts
+that: they steer one column from under each vertex to the next vertex. Those |V| columns
 may all need the same edge in one row, and P(e)n >= |V| lets them have it.
 """
 
@@ -20,7 +20,7 @@ _MAX_ROWS = 4096
 _MAX_CELLS = 1 << 27
 
 
-class Exits(NamedTuple):
+class Successors(NamedTuple):
     """The edges, by the vertex they leave and their label."""
 
     counts: NDArray[np.intp]  # P(e)n
@@ -28,11 +28,11 @@ class Exits(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def exits_of(grid: Grid) -> Exits:
+def exits_of(grid: Grid) -> Successors:
     counts, heads = np.zeros((2, int(grid.tails[-1]) + 1, len(grid.chain.alphabet)), np.intp)
     np.add.at(counts, (grid.tails, grid.sorted_row), 1)
     heads[grid.tails, grid.sorted_row] = grid.heads
-    return Exits(counts, heads)
+    return Successors(counts, heads)
 
 
 def most_rows(grid: Grid) -> int:
@@ -68,13 +68,13 @@ def closing_rows(grid: Grid, above: Bytes) -> Bytes:
     """The N_G rows that go under these k rows."""
     counts, heads = exits_of(grid)
     vertices, labels = np.arange(len(counts)), np.indices(counts.shape)[1]
-    scouts, goals = np.searchsorted(grid.tails, vertices), np.roll(vertices, -1)[:, None]
-    others = np.delete(np.arange(grid.n), scouts)
+    steered, goals = np.searchsorted(grid.tails, vertices), np.roll(vertices, -1)[:, None]
+    others = np.delete(np.arange(grid.n), steered)
     rows, at = np.empty((len(reach(grid)), grid.n), np.uint8), grid.vertices(above).astype(np.intp)
     for row, leads in zip(rows, reversed(reach(grid)), strict=True):
-        here, spare = at[scouts], counts.copy()
-        row[scouts] = np.argmax(leads[heads[here], goals] & (counts[here] > 0), axis=1)
-        np.subtract.at(spare, (here, row[scouts]), 1)
+        here, spare = at[steered], counts.copy()
+        row[steered] = np.argmax(leads[heads[here], goals] & (counts[here] > 0), axis=1)
+        np.subtract.at(spare, (here, row[steered]), 1)
         word = np.repeat(labels, spare.ravel().astype(np.intp))
         row[others[np.argsort(at[others], kind="stable")]] = word
         at = heads[at, row]

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from streamcodec.chain import Chain, graph
 from streamcodec.code.matcher import build_matcher
-from streamcodec.code.placement import build_lattice
+from streamcodec.code.placement import build_placement
 from streamcodec.code.quads import build_quads
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import SLACK, Bytes, Lattice, Matcher, Words, row_bytes
+from streamcodec.kernels.tables import SLACK, Bytes, Matcher, Placement, Units, Vertices, row_bytes
 
 
 class Grid:
@@ -43,13 +43,13 @@ class Grid:
         self.tails, self.heads = self.vertices(rows[:-1]), self.vertices(rows[1:])
 
     @cached_property
-    def lattice(self) -> Lattice:
-        lattice = build_lattice(self._spelt, self.bits)
-        return lattice._replace(quads=build_quads(self._spelt, lattice))
+    def placement(self) -> Placement:
+        placement = build_placement(self._spelt, self.bits)
+        return placement._replace(quads=build_quads(self._spelt, placement))
 
     @cached_property
     def matcher(self) -> Matcher:
-        return build_matcher(self.lattice)
+        return build_matcher(self.placement)
 
     def codes(self, rows: Bytes) -> NDArray[np.uint32]:
         """The number that each column of these rows of symbols spells."""
@@ -58,11 +58,11 @@ class Grid:
             codes = codes << self.bits | row
         return codes
 
-    def vertices(self, rows: Bytes) -> Words:
+    def vertices(self, rows: Bytes) -> Vertices:
         """The vertex that each column of k valid rows of symbols is on."""
         return self._vertex_of.take(self.codes(rows))
 
-    def last_symbols(self, vertices: Words) -> Bytes:
+    def last_symbols(self, vertices: Vertices) -> Bytes:
         """The label of the edges into each of these vertices."""
         labels: Bytes = (self._vertex_codes & (1 << self.bits) - 1).astype(np.uint8)
         return labels.take(vertices)
@@ -89,9 +89,9 @@ class Grid:
         array[: self.depth] = self.top_planes
         return array
 
-    def words(self, rows: int) -> Words:
+    def words(self, rows: int) -> Units:
         """Room for the words of this many rows."""
-        return np.empty((rows, self.lattice.units), np.uint16)
+        return np.empty((rows, self.placement.units), np.uint16)
 
     def stitch(self, array: Bytes, room: memoryview) -> bitarray:
         """The codeword of a closed array: its columns in order, overlapped by k symbols.

@@ -10,12 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from streamcodec.code.circuit import Exits, exits_of, most_rows, too_slow
+from streamcodec.code.circuit import Successors, exits_of, most_rows, too_slow
 from streamcodec.code.grid import Grid
 from streamcodec.code.shuffle import permutation
-from streamcodec.kernels.tables import Bytes
-
-Indices = NDArray[np.intp]
+from streamcodec.kernels.tables import Bytes, Numbers
 
 _LOOKAHEAD = 12  # steps over which paths are counted: 16^12 is exact in a float
 # Matching takes cubic time. With more damaged markers than this, the payload is ruined anyway.
@@ -47,7 +45,7 @@ def build(grid: Grid) -> Bytes:
     return np.array(rows)
 
 
-def _split(exits: Exits, onward: NDArray[np.int64], at: Indices, groups: Indices) -> Bytes:
+def _split(exits: Successors, onward: NDArray[np.int64], at: Numbers, groups: Numbers) -> Bytes:
     """A valid row under columns on the vertices `at`.
 
     A group of x columns with r paths ahead of it costs x^2 / r. At each vertex the rarest symbol
@@ -75,8 +73,8 @@ def keys(rows: Bytes) -> NDArray[np.bytes_]:
 
 
 class Match(NamedTuple):
-    sources: Indices  # for each column of W, its place among the columns received
-    doubt: str | None  # why another order would do as well
+    sources: Numbers  # for each column of W, its place among the columns received
+    ambiguity: str | None  # why another order would do as well
 
 
 def match(markers: Bytes, received: Bytes) -> Match:
@@ -110,7 +108,7 @@ def match(markers: Bytes, received: Bytes) -> Match:
     return Match(sources, f"the markers fit columns {ties[0, 0]} and {ties[0, 1]} either way round")
 
 
-def _shuffled(places: Indices) -> Indices:
+def _shuffled(places: Numbers) -> Numbers:
     """Shuffle the unmatched columns, so that the order they came in cannot break a tie.
 
     The scheme lets an encoder send them in any order that joins, so a decoder may not rely on it.

@@ -11,17 +11,17 @@ from math import comb, isqrt
 import numpy as np
 
 from streamcodec.errors import LimitError
-from streamcodec.kernels.tables import MAX_PIECE, UNIT, Lattice, Matcher, Words
+from streamcodec.kernels.tables import MAX_PIECE, UNIT, Matcher, Placement, Units
 
 MANTISSA_BITS = 15
 MAX_STATES = 3_000_000  # 120 MB
 
 
-def build_matcher(lattice: Lattice) -> Matcher:
-    """The matcher for the free contexts of a lattice, in their order."""
+def build_matcher(placement: Placement) -> Matcher:
+    """The matcher for the free contexts of a placement, in their order."""
     shapes = [
         piece
-        for contexts in lattice.contexts
+        for contexts in placement.contexts
         for _, size, weight, unit in contexts.tolist()
         if unit >= 0
         for piece in _pieces(size, weight, unit)
@@ -34,7 +34,7 @@ def build_matcher(lattice: Lattice) -> Matcher:
     if total > MAX_STATES:
         raise LimitError(
             f"this chain needs {total:,} matcher states, but the limit is {MAX_STATES:,}: "
-            f"use an n below {lattice.n:,}"
+            f"use an n below {placement.n:,}"
         )
     states = np.zeros((total, 20), np.uint16)
     bits = {shape: _fill(states[first:], *shape) for shape, first in firsts.items()}
@@ -42,7 +42,7 @@ def build_matcher(lattice: Lattice) -> Matcher:
         (length, weight, _band(length, weight), bits[length, weight], unit, firsts[length, weight])
         for length, weight, unit in shapes
     ]
-    return Matcher(np.array(pieces, np.uint32), states, lattice.units, sum(p[3] for p in pieces))
+    return Matcher(np.array(pieces, np.uint32), states, placement.units, sum(p[3] for p in pieces))
 
 
 def _units(length: int) -> int:
@@ -62,7 +62,7 @@ def _pieces(size: int, weight: int, unit: int) -> Iterator[tuple[int, int, int]]
         yield end - start, weight * end // size - weight * start // size, unit + start // UNIT
 
 
-def _fill(states: Words, length: int, weight: int) -> int:
+def _fill(states: Units, length: int, weight: int) -> int:
     """Write a piece's states, and return the bits that it carries."""
     band, levels = _band(length, weight), _units(length)
     width = 2 * band + 1

@@ -18,7 +18,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcodec.kernels.tables import CARRY, COPY, FORCED, LEAF, ONES, SPLIT, UNIT, ZEROS, Lattice
+from streamcodec.kernels.tables import (
+    CARRY,
+    COPY,
+    FORCED,
+    LEAF,
+    ONES,
+    SPLIT,
+    UNIT,
+    ZEROS,
+    Placement,
+)
 
 _ROW = 0  # the slot of F[""]
 
@@ -117,8 +127,8 @@ class _Compiler:
         return ops
 
 
-def build_lattice(edges: Mapping[str, int], bits: int) -> Lattice:
-    """The lattice for the counts of edges that are spelt in binary, `bits` to a symbol."""
+def build_placement(edges: Mapping[str, int], bits: int) -> Placement:
+    """The placement for the counts of edges that are spelt in binary, `bits` to a symbol."""
     n, depth = sum(edges.values()), len(next(iter(edges))) - bits
     planes = [_Plane(edges, depth + p) for p in range(bits)]
     compiler, units, spans = _Compiler(planes, n), 0, []
@@ -143,4 +153,4 @@ def build_lattice(edges: Mapping[str, int], bits: int) -> Lattice:
         for p in planes
     )
     tables = np.array(ops, np.uint32), np.array(bounds, np.uint32)
-    return Lattice(n, depth, units, contexts, *tables, compiler.arena)
+    return Placement(n, depth, units, contexts, *tables, compiler.arena)

@@ -1,8 +1,8 @@
 """Transitions on any de Bruijn graph, which the paper leaves open. A search, not a theorem.
 
-It starts from any valid rows and swaps the tails of columns that cross (kernels/twins/reroute.py).
-All of it is in integers from a generator of our own, so that the Z it picks for a chain is the
-same everywhere: bare streams depend on that.
+It starts from any valid rows and swaps the tails of columns that cross
+(kernels/reference/reroute.py). All of it is in integers from a generator of our own, so that the Z
+it picks for a chain is the same everywhere: bare streams depend on that.
 """
 
 from collections.abc import Hashable, Iterator
@@ -14,7 +14,7 @@ import numpy as np
 from streamcodec.code.grid import Grid
 from streamcodec.code.shuffle import permutation
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import Words
+from streamcodec.kernels.tables import Vertices
 
 MAX_Z = 4096
 MAX_CELLS = 1 << 25  # n times Z
@@ -24,12 +24,12 @@ _ATTEMPTS = 4
 class Edges(Hashable, Protocol):
     """The edges that each row must use, in sorted order, as their vertices' numbers."""
 
-    tails: Words
-    heads: Words
+    tails: Vertices
+    heads: Vertices
 
 
 @lru_cache(maxsize=2)
-def _random_paths(edges: Edges, z: int, seed: int) -> Words:
+def _random_paths(edges: Edges, z: int, seed: int) -> Vertices:
     """The vertices down each column of a random array, which starts from U_pi."""
     n = len(edges.tails)
     paths = np.empty((z + 1, n), np.uint16)
@@ -40,7 +40,7 @@ def _random_paths(edges: Edges, z: int, seed: int) -> Words:
     return np.ascontiguousarray(paths.T)
 
 
-def route(edges: Edges, start: Words, end: Words, z: int, attempts: int) -> Words | None:
+def route(edges: Edges, start: Vertices, end: Vertices, z: int, attempts: int) -> Vertices | None:
     """For each column, z vertices that lead from its `start` to its `end`, in valid rows."""
     n, order = len(start), np.argsort(start, kind="stable")
     wanted = end[order]
@@ -53,12 +53,12 @@ def route(edges: Edges, start: Words, end: Words, z: int, attempts: int) -> Word
     return None
 
 
-def find_paths(grid: Grid, start: Words, z: int, attempts: int = _ATTEMPTS) -> Words | None:
+def find_paths(grid: Grid, start: Vertices, z: int, attempts: int = _ATTEMPTS) -> Vertices | None:
     """For each column, the z vertices from its `start` to the top of the next column."""
     return route(grid, start, np.roll(grid.tails, -1), z, attempts)
 
 
-def _trial_rows(grid: Grid) -> Iterator[Words]:
+def _trial_rows(grid: Grid) -> Iterator[Vertices]:
     """Hard rows, in which whole blocks of columns must go the same way, and random ones."""
     for eighths in (4, 0, 1, 7, 3):
         yield np.roll(grid.tails, grid.n * eighths // 8)

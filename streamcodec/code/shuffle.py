@@ -12,8 +12,8 @@ from streamcodec.kernels.tables import Bytes
 class Seed(IntEnum):
     """The top bits of a seed say what it is for. They are part of the pool and block formats."""
 
-    DECK = 1 << 60
-    MARKER_ROW = 2 << 60
+    CHECKS = 1 << 60
+    INDEX_ROW = 2 << 60
     POOL_ROW = 3 << 60
     WALK_MASK = 4 << 60
     BLOCK_TOP = 5 << 60

@@ -111,7 +111,7 @@ class Transition:
             if paths is None:
                 return False
             tail[grid.depth :] = grid.planes(np.stack([grid.last_symbols(row) for row in paths.T]))
-        valid = run.gather(grid.lattice, tail, grid.words(self._z)) == self._z
+        valid = run.gather(grid.placement, tail, grid.words(self._z)) == self._z
         return valid and tail[-grid.depth :].tobytes() == self._target.tobytes()
 
     def _construct(self, counts: binary.Counts, tail: Bytes) -> None:

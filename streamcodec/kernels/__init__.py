@@ -1,4 +1,4 @@
-"""Hot loops in C, each with a plain Python twin that gives the same bytes.
+"""Hot loops in C, each with a reference implementation in Python that gives the same bytes.
 
 `run` holds the fastest set that this machine has. STREAMCODEC_KERNELS=portable or =python picks a
 slower one.
@@ -29,7 +29,7 @@ def available() -> list[str]:
 def load(name: str) -> SimpleNamespace:
     """The kernels of one of the available sets."""
     if name == "python":
-        return SimpleNamespace(**import_module("streamcodec.kernels.twins").KERNELS)
+        return SimpleNamespace(**import_module("streamcodec.kernels.reference").KERNELS)
     from streamcodec.kernels.compiled import kernels_of
 
     return kernels_of(name)
@@ -41,7 +41,7 @@ def _choose() -> str:
         return asked
     if choices == ["python"]:
         warnings.warn(
-            "streamcodec's C kernels are not built, so their far slower Python twins run instead. "
+            "streamcodec's C kernels are not built, so far slower ones in Python run instead. "
             "The bytes are the same. For speed, install a C compiler and reinstall streamcodec.",
             RuntimeWarning,
             stacklevel=1,

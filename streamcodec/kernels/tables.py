@@ -3,7 +3,8 @@
 Bit i of a buffer is bit i % 8 of its byte i // 8. Only packed codewords put the top bit first.
 
 - A *message* is a uint8 bit string, with SLACK spare bytes after its last bit.
-- *Words* are a uint16 matrix. Each row holds constant-weight words, padded to 16-bit *units*.
+- *Words* are a uint16 matrix [row, unit]. A row's constant-weight words are each padded to whole
+  16-bit *units*.
 - An *array* is a uint8 matrix with one row for each bit (*plane*) of each row of symbols, the
   most significant first. Its rows are `row_bytes(n)` long, with zeros after column n.
 - *Reads* are a uint8 matrix of codes. The low two bits are a base, in the order ACGT. The upper six
@@ -18,7 +19,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 Bytes = NDArray[np.uint8]
-Words = NDArray[np.uint16]
+Units = NDArray[np.uint16]
+Vertices = NDArray[np.uint16]
+Numbers = NDArray[np.intp]
 Indices = NDArray[np.uint32]
 Floats = NDArray[np.float32]
 Buffer = bytes | bytearray | memoryview | Bytes
@@ -28,8 +31,9 @@ UNIT = 16
 MAX_PIECE = 8192
 MAX_T = 255
 SPLIT, LEAF, FORCED, CARRY, COPY, ZEROS, ONES = range(7)
-MAX_URN = 16384
+MAX_PART = 16384
 BAND, CENTRE, WINDOW = 12, 5, 16
+NEXT_BASES, LAST_STEP, ALL_STEPS = slice(4), 4, 5  # the rows of Tracks.ratios
 UNKNOWN = 252
 MAX_EDITS = 3
 
@@ -43,30 +47,30 @@ class Matcher(NamedTuple):
     """Message bits to constant-weight words. Built by code/matcher.py."""
 
     pieces: NDArray[np.uint32]  # length, weight, band, bits, first unit, first state
-    states: Words  # 18 cumulative mantissas, their exponent, and padding
+    states: Units  # 18 cumulative mantissas, their exponent, and padding
     units: int
     row_bits: int
 
 
 class Quads(NamedTuple):
-    """A faster program for a Lattice of four letters. Built by code/quads.py, for c/quads.h."""
+    """A faster program for a Placement of four letters. Built by code/quads.py, for c/quads.h."""
 
-    fans: Indices  # depth, source, key, size, four outputs, their sizes
+    partitions: Indices  # depth, source, key, size, four outputs, their sizes
     contexts: Indices  # vertex, slot, size, the first units of three words, their ones
-    sorts: int  # the first fans, after which come the carries
+    sorts: int  # the first partitions, after which come the carries
     half: int  # 64-bit words of scratch for each bit plane
 
 
-class Lattice(NamedTuple):
+class Placement(NamedTuple):
     """Where a row's words go under the rows above. Built by code/placement.py."""
 
     n: int
     depth: int  # bit rows in k rows of symbols
     units: int
-    # What it means, for the twins. For each plane, a line for each context in rising order:
+    # What it means, for the reference. For each plane, a line for each context in rising order:
     # the context, its columns, the ones among them, and its first unit, or -1 if the bit is forced.
     contexts: tuple[NDArray[np.int64], ...]
-    # The same, compiled into a program for c/lattice.h.
+    # The same, compiled into a program for c/placement.h.
     ops: NDArray[np.uint32]  # kind, source, key, zeros, ones, size, weight
     planes: NDArray[np.uint32]  # first split, first leaf, first carry, end, first unit, units
     arena: int  # 64-bit words of scratch
@@ -84,10 +88,10 @@ class Bch(NamedTuple):
 
 
 class Payload(NamedTuple):
-    """How a frame's payload rows carry a message. See protect/rows.py and twins/frame.py."""
+    """How a frame's payload rows carry a message. See protect/rows.py and reference/frame.py."""
 
     matcher: Matcher
-    lattice: Lattice
+    placement: Placement
     top: Bytes  # U_pi, as an array
     bch: Bch | None  # None if rows are not corrected, and so there is no root
     sorted: Bytes  # the root before its swaps, as an array
@@ -96,7 +100,7 @@ class Payload(NamedTuple):
     @property
     def syndrome_bits(self) -> int:
         """Of a row, in all its planes."""
-        return len(self.lattice.planes) * self.bch.bits if self.bch else 0
+        return len(self.placement.planes) * self.bch.bits if self.bch else 0
 
     def levels(self, rows: int) -> list[tuple[int, int]]:
         """Runs of the rows under the root, each with its syndromes wholly in the runs before."""
@@ -107,7 +111,7 @@ class Payload(NamedTuple):
 
 
 class Exits(NamedTuple):
-    """How to walk a graph. See twins/walk.py."""
+    """How to walk a graph. See reference/walk.py."""
 
     # For each vertex: where its list in a word starts and ends, and the heads of 16 symbols.
     vertices: Indices
@@ -131,7 +135,7 @@ class Rates(NamedTuple):
 
 
 class Tracks(NamedTuple):
-    """Guesses that a read comes from a strand, one in each column. See twins/tracks.py."""
+    """A pair HMM for each candidate read and strand, on the last axis. See reference/tracks.py."""
 
     band: Floats  # BAND rows: the chance that the strand so far ends at each place in the read
     position: Indices  # the place in the read where the band starts
@@ -142,8 +146,8 @@ class Tracks(NamedTuple):
     ratios: Floats
 
 
-class Markers(NamedTuple):
-    """A pool's markers, sorted for searching."""
+class IndexTable(NamedTuple):
+    """A pool's indexes, sorted for searching."""
 
     keys: NDArray[np.uint64]  # two bits for each base, from the top
     buckets: Indices  # where the keys with each possible start begin, and their number

@@ -7,19 +7,25 @@ import numpy as np
 
 from streamcodec.chain.spec import Spec
 from streamcodec.errors import DataError
-from streamcodec.pool import header, report, shape
-from streamcodec.pool.candidates import Candidates, MarkerIndex
-from streamcodec.pool.identify import Found, identify
-from streamcodec.pool.other_pools import OtherPools
+from streamcodec.pool import header, report, shape, tuning
+from streamcodec.pool.finding.identify import Found, identify
+from streamcodec.pool.finding.other_pools import OtherPools
+from streamcodec.pool.following.candidates import Candidates, IndexSearch
+from streamcodec.pool.following.section import (
+    Outcome,
+    SectionDecoded,
+    SectionFailed,
+    decode_section,
+)
+from streamcodec.pool.following.tracks import TrackSet
 from streamcodec.pool.pairs.gather import Batch, batches_of, gather
 from streamcodec.pool.primers import Primers, PrimerSpec, parse
-from streamcodec.pool.reads import Reads, Views
-from streamcodec.pool.report import Report
-from streamcodec.pool.section import Outcome, decode_section
-from streamcodec.pool.tracks import Bundle
+from streamcodec.pool.reads import Reads, Starts
+from streamcodec.pool.report import PoolReport
 from streamcodec.pool.workers import Map, workers
 from streamcodec.running import one_blas_thread, thread_count
 
+__all__ = ["Batch", "PoolDecoder", "decode_pool"]
 Progress = Callable[[str, int, int], object]  # a stage, its steps done, and all its steps
 _CHUNK = 8192  # reads that are searched at once
 
@@ -56,7 +62,7 @@ class PoolDecoder:
 
     def decode(
         self, batches: Iterable[Batch], progress: Progress = lambda *_: None
-    ) -> tuple[bytes, Report]:
+    ) -> tuple[bytes, PoolReport]:
         with one_blas_thread, workers(self._threads) as each:
             reads = gather(batches, each)
             found = identify(reads, self._chains, self._primers) if len(reads) else None
@@ -64,10 +70,10 @@ class PoolDecoder:
                 raise DataError(report.no_pool(len(reads), self._primers, len(self._chains) == 1))
             outcomes = _Job(reads, found, self._primers, each, progress).run()
         summary = report.summary(found.shape, len(reads), outcomes)
-        payloads = [outcome.payload for outcome in outcomes if outcome.payload is not None]
-        if len(payloads) < found.shape.sections:
-            raise DataError(report.failure(found.shape, summary, outcomes))
-        data = header.unseal(np.packbits(np.concatenate(payloads)).tobytes())
+        if isinstance(outcomes[-1], SectionFailed):
+            raise DataError(report.failure(found.shape, summary, outcomes[-1]))
+        payloads = [outcome.payload for outcome in outcomes if isinstance(outcome, SectionDecoded)]
+        data = header.checked_data(np.packbits(np.concatenate(payloads)).tobytes())
         if data is None:
             raise DataError(report.BAD_CHECKSUM)
         return data, summary
@@ -79,21 +85,21 @@ class _Job:
     def __init__(
         self, reads: Reads, found: Found, primers: Primers | None, each: Map, progress: Progress
     ) -> None:
-        self._reads, self._pool, self._entries = reads, found.shape, found.entries
+        self._reads, self._pool, self._anchors = reads, found.shape, found.anchors
         self._each, self._progress = each, progress
-        self._others = OtherPools(reads, found.entries[0], primers)
-        self._markers = list(each(self._pool.markers, range(self._pool.sections)))
-        self._index = MarkerIndex([rows for rows, _ in self._markers])
-        # With several clean markers for each strand, the reads with worse ones are seldom needed.
-        self._is_easy = found.exact * len(reads) > 4 * self._pool.strands
+        self._others = OtherPools(reads, found.anchors[0], primers)
+        self._indexes = list(each(self._pool.indexes, range(self._pool.sections)))
+        self._search = IndexSearch([rows for rows, _ in self._indexes])
+        # With several clean indexes for each strand, the reads with worse ones are seldom needed.
+        self._is_easy = found.exact * len(reads) > tuning.EASY * self._pool.strands
 
     def run(self) -> list[Outcome]:
         """The outcome of each section. After a failure, the sections that follow are left out."""
         done = self._until_failure(0, thorough=not self._is_easy)
-        if self._is_easy and done[-1].payload is None:
+        if self._is_easy and isinstance(done[-1], SectionFailed):
             done[-1:] = self._until_failure(len(done) - 1, thorough=True)
-        self._others.check(done[0].length)
-        if done[-1].payload is not None:
+        self._others.check(done[0].header.length if done[0].header else None)
+        if isinstance(done[-1], SectionDecoded):
             self._others.warn_if_unchecked()
         return done
 
@@ -102,7 +108,7 @@ class _Job:
         for outcome in self._decode_from(first, thorough):
             outcomes.append(outcome)
             self._progress("section", first + len(outcomes), self._pool.sections)
-            if outcome.payload is None:
+            if isinstance(outcome, SectionFailed):
                 break
         return outcomes
 
@@ -115,16 +121,18 @@ class _Job:
 
         def decode(section: int) -> Outcome:
             own = found.take(order[ends[section] : ends[section + 1]])
-            bundle = Bundle.start(self._reads, own, width, pool.strands)
-            return decode_section(pool, self._markers[section], bundle)
+            tracks = TrackSet.start(self._reads, own, width, pool.strands)
+            return decode_section(pool, self._indexes[section], tracks)
 
         return self._each(decode, range(first, pool.sections))
 
     def _candidates(self, thorough: bool) -> Candidates:
         def search(first: int) -> Candidates:
             numbers = np.arange(first, min(first + _CHUNK, len(self._reads)))
-            views = Views.joined([entry.views(self._reads, numbers) for entry in self._entries])
-            return self._index.search(self._reads, self._others.without(views), thorough)
+            starts = Starts.joined(
+                [anchor.starts(self._reads, numbers) for anchor in self._anchors]
+            )
+            return self._search.search(self._reads, self._others.without(starts), thorough)
 
         firsts, parts = range(0, len(self._reads), _CHUNK), []
         for part in self._each(search, firsts):

@@ -1,6 +1,7 @@
 """A file to strands."""
 
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from streamcodec.errors import UsageError
 from streamcodec.kernels.tables import Bytes
 from streamcodec.pool import header, layout, shape
 from streamcodec.pool.primers import Primers, PrimerSpec, parse
+
+MOST_BYTES = layout.MOST_BYTES
 
 
 def encode_pool(
@@ -29,18 +32,30 @@ def encode_pool(
     >>> len(strands), len(strands[0])
     (1280, 100)
     """
+    pool = design(data, length, rate, chain, primers)
+    if message := shortfall(pool.size, rate, pool.layout):
+        warnings.warn(message, stacklevel=2)
+    return pool.strands
+
+
+class Design(NamedTuple):
+    strands: list[str]  # with their primers
+    layout: layout.PoolLayout
+    size: int  # of the file
+
+
+def design(
+    data: bytes, length: int, rate: float, chain: Spec | None, primers: PrimerSpec
+) -> Design:
     try:
         data = memoryview(data).tobytes()
     except TypeError:
         raise UsageError(f"data must be bytes, not {type(data).__name__}") from None
-    pair = parse(primers)
-    chosen = layout.choose(len(data), length, rate, shape.dna_chain(chain))
-    if message := shortfall(len(data), rate, chosen):
-        warnings.warn(message, stacklevel=2)
-    return spell(bodies(data, chosen), pair)
+    pair, chosen = parse(primers), layout.choose(len(data), length, rate, shape.dna_chain(chain))
+    return Design(spell(bodies(data, chosen), pair), chosen, len(data))
 
 
-def shortfall(size: int, rate: float, chosen: layout.Layout) -> str | None:
+def shortfall(size: int, rate: float, chosen: layout.PoolLayout) -> str | None:
     """What to say if a small file gets a lower rate than was asked for."""
     strands = chosen.shape.strands
     if (got := 8 * size / (strands * chosen.length)) >= float(rate) * (1 - 1e-9):
@@ -51,10 +66,10 @@ def shortfall(size: int, rate: float, chosen: layout.Layout) -> str | None:
     )
 
 
-def bodies(data: bytes, chosen: layout.Layout) -> Bytes:
+def bodies(data: bytes, chosen: layout.PoolLayout) -> Bytes:
     """The strands without primers, as indices into ACGT: [strand, position]."""
     pool, words, capacity = chosen.shape, chosen.shape.words, chosen.rows.capacity
-    payload = np.frombuffer(header.seal(data), np.uint8)
+    payload = np.frombuffer(header.with_checksum(data), np.uint8)
     root = header.root_of(words)
     assert root is not None
     header_words = root.words(header.build(chosen.length, chosen.rows.checks))
@@ -62,12 +77,10 @@ def bodies(data: bytes, chosen: layout.Layout) -> Bytes:
     for section in range(pool.sections):
         first, skipped = divmod(section * capacity, 8)
         bits = np.unpackbits(payload[first : first + capacity // 8 + 2])[skipped:][:capacity]
-        markers, at = pool.markers(section)
-        rows = list(markers)
+        array = pool.array_under(pool.indexes(section))
         for word in header_words + chosen.rows.encode(np.pad(bits, (0, capacity - len(bits)))):
-            row, at = words.place(word, words.order(at, shape.shuffle_of(words.width, len(rows))))
-            rows.append(row)
-        strands[:, section] = np.transpose(rows)
+            array.append(word)
+        strands[:, section] = np.transpose(array.rows)
     return strands.reshape(pool.strands, chosen.length)
 
 

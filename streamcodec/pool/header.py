@@ -1,6 +1,7 @@
 """What a pool says of itself: a header in every section, and a size and checksum in the payload."""
 
 from binascii import crc_hqx
+from typing import NamedTuple
 
 import numpy as np
 import xxhash
@@ -13,7 +14,7 @@ from streamcodec.soft.words import Words
 
 VERSION = 1
 BITS = 56
-SEAL_BYTES = 4 + 16  # the size, and XXH3-128
+PREFIX_BYTES = 4 + 16  # the size, and XXH3-128
 _PAIRS_FOR_A_BIT = 6
 _FIELDS = BitStruct(
     "version" / BitsInteger(4),
@@ -21,6 +22,11 @@ _FIELDS = BitStruct(
     "length" / BitsInteger(12),
     "checks" / BitsInteger(14),
 )
+
+
+class PoolHeader(NamedTuple):
+    length: int  # of a strand's body
+    checks: int  # the bits of a syndrome
 
 
 def root_of(words: Words) -> Root | None:
@@ -38,8 +44,8 @@ def build(length: int, checks: int) -> Bytes:
     return np.unpackbits(np.frombuffer(fields + crc_hqx(fields, 0xFFFF).to_bytes(2), np.uint8))
 
 
-def parse(bits: Bytes) -> tuple[int, int] | None:
-    """A strand's length and a syndrome's bits, or None if the header is damaged."""
+def parse(bits: Bytes) -> PoolHeader | None:
+    """The header in these bits, or None if it is damaged."""
     data = np.packbits(bits).tobytes()
     if crc_hqx(data[:-2], 0xFFFF) != int.from_bytes(data[-2:]):
         return None
@@ -47,15 +53,15 @@ def parse(bits: Bytes) -> tuple[int, int] | None:
     if fields.version != VERSION or fields.reserved:
         what = f"version {fields.version}" if fields.version != VERSION else "a later feature"
         raise UnsupportedError(f"the pool needs {what} of the format: upgrade streamcodec")
-    return fields.length, fields.checks
+    return PoolHeader(fields.length, fields.checks)
 
 
-def seal(data: bytes) -> bytes:
+def with_checksum(data: bytes) -> bytes:
     """The payload for a file."""
     return len(data).to_bytes(4) + xxhash.xxh3_128_digest(data) + data
 
 
-def unseal(payload: bytes) -> bytes | None:
+def checked_data(payload: bytes) -> bytes | None:
     """The file in a payload, which may have padding after it. None unless it is proved whole."""
-    data = payload[SEAL_BYTES : SEAL_BYTES + int.from_bytes(payload[:4])]
-    return data if payload.startswith(seal(data)) else None
+    data = payload[PREFIX_BYTES : PREFIX_BYTES + int.from_bytes(payload[:4])]
+    return data if payload.startswith(with_checksum(data)) else None

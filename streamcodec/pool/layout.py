@@ -18,8 +18,8 @@ FULL_RATE_BYTES = 19_000  # a smaller file gets the protection of this size, at 
 
 
 @dataclass(frozen=True)
-class Layout:
-    """Each section has markers, a header and then these soft rows: `length` rows in all."""
+class PoolLayout:
+    """Each section has indexes, a header and then these soft rows: `length` rows in all."""
 
     shape: Shape
     length: int
@@ -32,14 +32,14 @@ class Layout:
 
 
 def soft_row_count(pool: Shape, length: int) -> int:
-    """The rows that the markers and the header leave."""
+    """The rows that the indexes and the header leave."""
     root = header.root_of(pool.words)
-    if root is None or pool.marker_rows > shape.MOST_MARKER_ROWS:
+    if root is None or pool.index_rows > shape.MOST_INDEX_ROWS:
         return 0
-    return length - pool.marker_rows - root.rows
+    return length - pool.index_rows - root.rows
 
 
-def choose(size: int, length: int, rate: float, chain: Chain) -> Layout:
+def choose(size: int, length: int, rate: float, chain: Chain) -> PoolLayout:
     """The pool for a file of `size` bytes. What the rate leaves over all goes to correction."""
     length = whole_number("length", length, LEAST_LENGTH, MOST_LENGTH)
     if isinstance(rate, bool) or not isinstance(rate, Real) or not LEAST_RATE <= rate < math.inf:
@@ -69,17 +69,17 @@ def _strands(size: int, length: int, rate: Fraction) -> int:
     return shape.round_down(max(8 * size // (rate * length), shape.LEAST_STRANDS))
 
 
-def _at_rate(size: int, length: int, rate: Fraction, chain: Chain) -> Layout | None:
+def _at_rate(size: int, length: int, rate: Fraction, chain: Chain) -> PoolLayout | None:
     return _fit(size, length, chain, _strands(size, length, rate))
 
 
-def _fit(size: int, length: int, chain: Chain, strands: int) -> Layout | None:
+def _fit(size: int, length: int, chain: Chain, strands: int) -> PoolLayout | None:
     pool = Shape.of(chain, strands)
     if pool is None:
         return None
-    bits = -(-8 * (size + header.SEAL_BYTES) // pool.sections)
+    bits = -(-8 * (size + header.PREFIX_BYTES) // pool.sections)
     rows = SoftRows.strongest(pool.words, soft_row_count(pool, length), bits)
-    return Layout(pool, length, rows) if rows else None
+    return PoolLayout(pool, length, rows) if rows else None
 
 
 def _too_high(size: int, length: int, rate: float, chain: Chain) -> str:

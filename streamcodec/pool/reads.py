@@ -8,9 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from streamcodec.kernels.tables import UNKNOWN, Bytes
+from streamcodec.kernels import run
+from streamcodec.kernels.tables import UNKNOWN, Bytes, Numbers
 
-Numbers = NDArray[np.intp]
 MOST_WIDTH = 2048  # of a read, no more than this is looked at in one piece
 
 
@@ -39,31 +39,31 @@ def codes_of(letters: bytes, qualities: bytes | None = None) -> Bytes:
     return codes
 
 
-class Views(NamedTuple):
+class Starts(NamedTuple):
     """Places in reads to start from, forwards or along the reverse complement."""
 
     read: Numbers
     backwards: NDArray[np.bool_]
-    start: Numbers  # counted in the view's own direction
+    offset: Numbers  # counted in that direction
 
-    def take(self, which: Numbers | NDArray[np.bool_] | slice) -> "Views":
-        return Views(self.read[which], self.backwards[which], self.start[which])
+    def take(self, which: Numbers | NDArray[np.bool_] | slice) -> "Starts":
+        return Starts(self.read[which], self.backwards[which], self.offset[which])
 
-    def turned(self) -> "Views":
+    def turned(self) -> "Starts":
         """The same reads, from their other ends."""
-        return Views(self.read, ~self.backwards, np.zeros_like(self.start))
+        return Starts(self.read, ~self.backwards, np.zeros_like(self.offset))
 
     @classmethod
-    def joined(cls, parts: Sequence["Views"]) -> "Views":
-        read, backwards, start = map(np.concatenate, zip(*parts, strict=True))
-        return cls(read, backwards, start)
+    def joined(cls, parts: Sequence["Starts"]) -> "Starts":
+        read, backwards, offset = map(np.concatenate, zip(*parts, strict=True))
+        return cls(read, backwards, offset)
 
     @classmethod
-    def whole(cls, reads: Numbers, backwards: bool) -> "Views":
+    def whole(cls, reads: Numbers, backwards: bool) -> "Starts":
         return cls(reads, np.full(len(reads), backwards), np.zeros_like(reads))
 
     @classmethod
-    def both_ways(cls, reads: Numbers) -> "Views":
+    def both_ways(cls, reads: Numbers) -> "Starts":
         """All these reads forwards, and then all backwards."""
         return cls.joined([cls.whole(reads, False), cls.whole(reads, True)])
 
@@ -94,14 +94,14 @@ class Reads:
         codes = self.codes[2 * MOST_WIDTH : -2 * MOST_WIDTH]
         return codes[np.repeat(wanted, self.lengths)], self.lengths[wanted]
 
-    def cut(self, views: Views, width: int, before: int = 0) -> Bytes:
-        """A row of `width` codes for each view, from `before` its start. N fills any gap."""
-        ends, lengths = self.ends[views.read], self.lengths[views.read]
-        skipped = np.minimum(views.start - before, lengths)
-        firsts = np.where(views.backwards, ends - skipped - width, ends - lengths + skipped)
+    def cut(self, starts: Starts, width: int, before: int = 0) -> Bytes:
+        """[start, width]: the codes from `before` bases ahead of each start. N fills any gap."""
+        ends, lengths = self.ends[starts.read], self.lengths[starts.read]
+        skipped = np.minimum(starts.offset - before, lengths)
+        firsts = np.where(starts.backwards, ends - skipped - width, ends - lengths + skipped)
         rows: Bytes = sliding_window_view(self.codes, width)[firsts]
-        if views.backwards.any():
-            rows[views.backwards] = rows[views.backwards, ::-1] ^ 3
+        if starts.backwards.any():
+            rows[starts.backwards] = rows[starts.backwards, ::-1] ^ 3
         places = np.arange(width, dtype=np.int16)
         left = np.minimum(lengths - skipped, width).astype(np.int16)
         if (first := left.min(initial=width)) < width:
@@ -110,9 +110,22 @@ class Reads:
             np.putmask(rows[:, :before], places[:before] < -skipped[:, None], UNKNOWN)
         return rows
 
+    def find(self, starts: Starts, sequence: str) -> tuple[Numbers, Numbers]:
+        """How far after each start a sequence ends where it fits best, and its edit distance."""
+        ends, edits = np.zeros((2, len(starts.read)), np.uint32)
+        lengths = self.lengths[starts.read] - starts.offset
+        # Each is searched to a multiple of 64, so that a few long reads cost the rest nothing.
+        widths = np.clip(-(-lengths // 64) * 64, 64, MOST_WIDTH)
+        for width in np.unique(widths).tolist():
+            which = np.flatnonzero(widths == width)
+            found = np.empty((2, len(which)), np.uint32)
+            run.locate(self.cut(starts.take(which), width), codes_of(sequence.encode()), *found)
+            ends[which], edits[which] = found
+        return ends.astype(np.intp), edits.astype(np.intp)
+
 
 def keys_of(rows: Bytes) -> NDArray[np.uint64]:
-    """Up to 32 bases of each row as one number, the first base at the top."""
+    """Up to 32 bases of each row [row, base] as one number, the first base in the top two bits."""
     bases = np.zeros((len(rows), 32), np.uint8)
     bases[:, : rows.shape[1]] = rows[:, :32] & 3
     fours = bases.view("<u4") * np.uint32(0x40100401) >> 24  # gathers four bases in the top byte

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamcodec.pool.following.section import Outcome, SectionFailed
 from streamcodec.pool.primers import Primers
-from streamcodec.pool.section import Outcome
 from streamcodec.pool.shape import Shape
 
 BAD_CHECKSUM = (
@@ -14,7 +14,7 @@ BAD_CHECKSUM = (
 )
 
 
-class Report(NamedTuple):
+class PoolReport(NamedTuple):
     reads: int
     reads_used: int
     strands: int
@@ -27,26 +27,27 @@ class Report(NamedTuple):
     reads_spare: int  # left out, since their strands had enough
 
 
-def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> Report:
+def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> PoolReport:
     """If only some sections were tried, they stand for all."""
-    scale = pool.sections / len(outcomes)
-    substituted, _, deleted, inserted = np.mean([o.rates for o in outcomes], axis=0).tolist()
-    used = min(round(scale * sum(o.reads for o in outcomes)), reads)
-    return Report(
+    scale, measured = pool.sections / len(outcomes), [outcome.measured for outcome in outcomes]
+    substituted, _, deleted, inserted = np.mean([m.rates for m in measured], axis=0).tolist()
+    used = min(round(scale * sum(m.reads for m in measured)), reads)
+    margins = (1 - o.measured.needed / max(o.header.checks, 1) if o.header else 0 for o in outcomes)
+    return PoolReport(
         reads=reads,
         reads_used=used,
-        reads_spare=min(round(scale * sum(o.spare_reads for o in outcomes)), reads - used),
+        reads_spare=min(round(scale * sum(m.spare_reads for m in measured)), reads - used),
         strands=pool.strands,
-        strands_seen=round(scale * sum(o.strands_seen for o in outcomes)),
-        length=outcomes[0].length,
+        strands_seen=round(scale * sum(m.strands_seen for m in measured)),
+        length=outcomes[0].header.length if outcomes[0].header else None,
         substituted=substituted,
         deleted=deleted,
         inserted=inserted,
-        margin=max(min(1 - o.needed / o.checks if o.checks else 0 for o in outcomes), 0),
+        margin=max(min(margins), 0),
     )
 
 
-def reads_used(report: Report) -> str:
+def reads_used(report: PoolReport) -> str:
     """How many reads were used, and why the others were not."""
     unplaced = report.reads - report.reads_used - report.reads_spare
     reasons = {
@@ -72,38 +73,38 @@ def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
     )
 
 
-def failure(pool: Shape, report: Report, outcomes: list[Outcome]) -> str:
-    failed = outcomes[-1]
+def failure(pool: Shape, report: PoolReport, failed: SectionFailed) -> str:
+    (length, checks), (reach, dead_letter, is_mixed) = failed.header or (0, 0), failed.symptoms
     errors = report.substituted + report.deleted + report.inserted
-    where = f"base {failed.rows_read + 1} of {failed.length}" if failed.length else "its header"
+    where = f"base {failed.row + 1} of {length}" if length else "its header"
     text = (
         f"the pool could not be decoded at {where}. About {report.strands_seen:,} of its "
         f"{report.strands:,} strands were seen, with about {errors:.1%} errors. "
         f"Reads used: {reads_used(report)}. "
     )
-    if failed.is_mixed:
+    if is_mixed:
         return text + (
             "Reads that start alike differ after that, so the tube may be mixed: it seems to hold "
             "two pools of this size. --primers picks one if their primers differ. If not, more "
             "reads cannot help, and they must be sequenced apart"
         )
-    if failed.checks:
-        least = round(pool.strands * (1 - failed.checks / pool.words.free.code_bits))
+    if checks:
+        least = round(pool.strands * (1 - checks / pool.words.free.code_bits))
         if report.strands_seen < 1.3 * least:
             text += f"Even with no errors it needs over {least:,} strands. "
-    if failed.length and failed.reach < failed.length - 4 and failed.rows_read > failed.reach - 12:
+    if length and reach < length - 4 and failed.row > reach - 12:
         return text + (
-            f"Most reads end {failed.reach} bases into a strand: give both files of a paired run, "
+            f"Most reads end {reach} bases into a strand: give both files of a paired run, "
             "or sequence longer reads"
         )
-    if failed.dead_letter:
+    if dead_letter:
         return text + (
-            f"Nearly every read has {failed.dead_letter.replace('N', 'N or nothing')} at base "
-            f"{failed.rows_read + 1} of the body, as when a sequencer's cycle fails or reads are "
+            f"Nearly every read has {dead_letter.replace('N', 'N or nothing')} at base "
+            f"{failed.row + 1} of the body, as when a sequencer's cycle fails or reads are "
             "trimmed: give reads from the other end too, or those of another run"
         )
-    is_early = failed.rows_read < pool.marker_rows + 10
-    if failed.checks and not is_early and failed.needed < 0.5 * failed.checks:
+    is_early = failed.row < pool.index_rows + 10
+    if checks and not is_early and failed.measured.needed < 0.5 * checks:
         return text + (
             "The bases before that one were easy, so the reads may end there, or their mates "
             "may not overlap them: longer reads would help"

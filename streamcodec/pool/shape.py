@@ -1,8 +1,9 @@
-"""What follows from a pool's chain and its number of strands: its sections and its markers."""
+"""What follows from a pool's chain and its number of strands: its sections and its indexes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +11,17 @@ from streamcodec.chain import Chain, spec
 from streamcodec.chain.scaling import scale
 from streamcodec.code.shuffle import Seed, permutation
 from streamcodec.errors import ChainError
-from streamcodec.kernels.tables import Bytes
-from streamcodec.kernels.tables import Words as Vertices
-from streamcodec.soft.words import Order, Words
+from streamcodec.kernels.tables import Bytes, Numbers, Vertices
+from streamcodec.soft.array import Array
+from streamcodec.soft.words import Words
 
 BASES = "ACGT"
 PRESETS = ("dna-weak", "dna-run3", "dna")  # the default, and the others that a decoder tries
 LEAST_STRANDS, MOST_STRANDS = 128, 1 << 23
 WIDTH_LIMIT = 4096  # a section has fewer strands than this
-MOST_MARKER_ROWS = 32
+MOST_INDEX_ROWS = 32
 _SIGNIFICANT_BITS = 8
-_SPARE_MARKER_BITS = 9
+_SPARE_INDEX_BITS = 9
 
 
 def dna_chain(given: spec.Spec | None) -> Chain:
@@ -32,7 +33,7 @@ def dna_chain(given: spec.Spec | None) -> Chain:
             f"but this one is over {chain.alphabet}"
         )
     chain = Chain({pattern.upper(): count for pattern, count in chain.counts.items()}, BASES)
-    if marker_rows(chain, LEAST_STRANDS) > MOST_MARKER_ROWS:
+    if index_rows(chain, LEAST_STRANDS) > MOST_INDEX_ROWS:
         raise ChainError(f"a chain of {chain.entropy:.2f} bits a base is too strict for a pool")
     return chain
 
@@ -59,31 +60,34 @@ def words_of(chain: Chain, width: int) -> Words | None:
 @lru_cache(maxsize=8)
 def _bits_in_widest_row(chain: Chain) -> int:
     words = words_of(chain, WIDTH_LIMIT)
-    return max(words.free.urns.bits, 1) if words else 1
+    return max(words.free.matcher.bits, 1) if words else 1
 
 
-def marker_rows(chain: Chain, strands: int) -> int:
-    """Enough rows that a marker is seldom another's, even with an error or two."""
-    bits = (strands - 1).bit_length() + _SPARE_MARKER_BITS
+def index_rows(chain: Chain, strands: int) -> int:
+    """Enough rows that an index is seldom another's, even with an error or two."""
+    bits = (strands - 1).bit_length() + _SPARE_INDEX_BITS
     return max(chain.k + 1, -(-bits * WIDTH_LIMIT // _bits_in_widest_row(chain)))
 
 
-def markers(words: Words, section: int, rows: int) -> tuple[Bytes, Vertices]:
-    """A section's first rows, which depend on no data, and the vertices that they lead to."""
-    at = words.tails
-    found = list(words.spelt(at))
-    for row in range(len(found), rows):
-        shuffle = permutation(
-            words.width, Seed.MARKER_ROW | words.width << 32 | section << 16 | row
-        )
-        symbols, at = words.place(words.sorted, words.order(at, shuffle))
-        found.append(symbols)
-    return np.array(found), at
+class Indexes(NamedTuple):
+    """A section's first rows, which depend on no data and tell its strands apart."""
+
+    rows: Bytes  # [row, strand]
+    vertices: Vertices  # that they lead each strand to
+
+
+def indexes(words: Words, section: int, count: int) -> Indexes:
+    """The first `count` index rows of a section."""
+    seed, top = Seed.INDEX_ROW | words.width << 32 | section << 16, words.spelt(words.tails)
+    array = Array(words, words.tails, lambda row: permutation(words.width, seed | row), top)
+    while len(array.rows) < count:
+        array.append(words.sorted)
+    return Indexes(np.array(array.rows), array.vertices)
 
 
 @lru_cache(maxsize=512)
-def shuffle_of(width: int, row: int) -> Order:
-    """How a row under the markers is shuffled, in every section."""
+def _shuffle(width: int, row: int) -> Numbers:
+    """How a row under the indexes is shuffled, in every section."""
     return permutation(width, Seed.POOL_ROW | width << 32 | row)
 
 
@@ -105,8 +109,12 @@ class Shape:
         return self.words.width * self.sections
 
     @property
-    def marker_rows(self) -> int:
-        return marker_rows(self.words.scaled.chain, self.strands)
+    def index_rows(self) -> int:
+        return index_rows(self.words.scaled.chain, self.strands)
 
-    def markers(self, section: int) -> tuple[Bytes, Vertices]:
-        return markers(self.words, section, self.marker_rows)
+    def indexes(self, section: int) -> Indexes:
+        return indexes(self.words, section, self.index_rows)
+
+    def array_under(self, top: Indexes) -> Array:
+        """A section that has only its indexes so far."""
+        return Array(self.words, top.vertices, partial(_shuffle, self.words.width), top.rows)

@@ -1,1 +1,1 @@
-"""A block of bytes to and from a codeword: its record, whitening, row correction and parity."""
+"""A packet of bytes to and from a codeword: its record, whitening, row correction and parity."""

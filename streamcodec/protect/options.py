@@ -16,7 +16,7 @@ from streamcodec.code.transition import (
 from streamcodec.errors import UsageError, whole_number
 from streamcodec.kernels.tables import MAX_T
 from streamcodec.protect import rows
-from streamcodec.protect.block import RECORD_BYTES
+from streamcodec.protect.packet import RECORD_BYTES
 from streamcodec.protect.parity import MAX_GROUP
 from streamcodec.protect.scheme import Scheme
 
@@ -58,7 +58,7 @@ def resolve(
     scheme = Scheme(chain, m, z, correct, _parity(parity))
     if scheme.capacity < 1:
         raise UsageError(
-            f"m = {m} rows of this chain leave no room for data beside a block's record of "
+            f"m = {m} rows of this chain leave no room for data beside a packet's record of "
             f"{RECORD_BYTES} bytes: m must be at least {scheme.rows.rows_for(RECORD_BYTES + 1)}"
         )
     return scheme

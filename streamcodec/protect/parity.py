@@ -1,7 +1,7 @@
-"""Parity blocks: a systematic Reed-Solomon code over GF(256), across the blocks of a group.
+"""Parity packets: a systematic Reed-Solomon code over GF(256), across the packets of a group.
 
-Byte by byte, data block i is the coefficient of x^(P+i) and parity block j + 1 that of x^j, in a
-multiple of (x - alpha)(x - alpha^2)...(x - alpha^P). Short blocks count as padded with zeros.
+Byte by byte, data packet i is the coefficient of x^(P+i) and parity packet j + 1 that of x^j, in a
+multiple of (x - alpha)(x - alpha^2)...(x - alpha^P). Short packets count as padded with zeros.
 """
 
 from collections.abc import Mapping
@@ -12,9 +12,9 @@ import numpy as np
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes
 from streamcodec.protect.bch import field
-from streamcodec.protect.block import Block
+from streamcodec.protect.packet import Packet
 
-MAX_GROUP = 255  # data and parity blocks together
+MAX_GROUP = 255  # data and parity packets together
 _ZERO = np.zeros(1, np.uint8)  # np.pad imports a module, which fails while Python shuts down
 
 
@@ -28,7 +28,7 @@ def _products() -> Bytes:
 
 @cache
 def weights(p: int) -> Bytes:
-    """What each data block (row) is multiplied by in each parity block (column)."""
+    """What each data packet (row) is multiplied by in each parity packet (column)."""
     times = _products()
     generator: Bytes = np.ones(1, np.uint8)
     for root in field(8)[0][1 : p + 1]:
@@ -40,40 +40,40 @@ def weights(p: int) -> Bytes:
     return np.array(rows)
 
 
-def _size(block: Block) -> int:
-    return len(block.head) + len(block.data)
+def _size(packet: Packet) -> int:
+    return len(packet.head) + len(packet.data)
 
 
-def _add(total: Bytes, block: Block, weight: int) -> None:
-    run.add_product(total, block.head, _products()[weight])
-    run.add_product(total[len(block.head) :], block.data, _products()[weight])
+def _add(total: Bytes, packet: Packet, weight: int) -> None:
+    run.add_product(total, packet.head, _products()[weight])
+    run.add_product(total[len(packet.head) :], packet.data, _products()[weight])
 
 
 class Sums:
-    """The parity of a group, as its data blocks come."""
+    """The parity of a group, as its data packets come."""
 
     def __init__(self, p: int) -> None:
         self.count = 0
         self.totals = np.zeros((p, 0), np.uint8)
 
-    def add(self, block: Block) -> None:
-        if (more := _size(block) - self.totals.shape[1]) > 0:
+    def add(self, packet: Packet) -> None:
+        if (more := _size(packet) - self.totals.shape[1]) > 0:
             self.totals = np.hstack([self.totals, np.zeros((len(self.totals), more), np.uint8)])
         for total, weight in zip(self.totals, weights(len(self.totals))[self.count], strict=True):
-            _add(total, block, weight)
+            _add(total, packet, weight)
         self.count += 1
 
 
-def rebuild(p: int, data: Mapping[int, Block], parities: list[Block]) -> dict[int, Bytes]:
-    """The head and data of each block missing from a group. It needs a parity block for each."""
+def rebuild(p: int, data: Mapping[int, Packet], parities: list[Packet]) -> dict[int, Bytes]:
+    """The head and data of each packet missing from a group. It needs a parity packet for each."""
     missing = [i for i in range(parities[0].group) if i not in data]
     parities, times = parities[: len(missing)], _products()
-    matrix = weights(p)[:, [block.parity - 1 for block in parities]]
+    matrix = weights(p)[:, [packet.parity - 1 for packet in parities]]
     sums = np.zeros((len(missing), max(map(_size, [*parities, *data.values()]))), np.uint8)
     for row, parity in enumerate(parities):
         _add(sums[row], parity, 1)
-        for i, block in data.items():
-            _add(sums[row], block, matrix[i, row])
+        for i, packet in data.items():
+            _add(sums[row], packet, matrix[i, row])
     # Gauss-Jordan. Every square part of the weights is invertible, so no pivot is zero.
     system = matrix[missing].T.copy()
     for row in range(len(missing)):

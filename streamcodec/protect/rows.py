@@ -6,7 +6,7 @@ syndrome rides in the *root*, the row under the known U_pi, as swaps of pairs of
 the counts and spread no error, so the root can have a BCH code of its own.
 
 The message is the root's syndrome and then the bits of each row. It starts with all the syndromes.
-Writing rows, and reading undamaged ones, are kernels: see kernels/twins/frame.py.
+Writing rows, and reading undamaged ones, are kernels: see kernels/reference/frame.py.
 """
 
 from functools import lru_cache
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from streamcodec.code.grid import Grid
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import MAX_T, SLACK, UNIT, Bch, Bytes, Payload, Words
+from streamcodec.kernels.tables import MAX_T, SLACK, UNIT, Bch, Bytes, Payload, Units
 from streamcodec.protect import bch
 
 DEFAULT_SHARE = (3, 80)  # of a row for its syndrome: with the root, about 4%
@@ -38,7 +38,7 @@ def _root_pairs(grid: Grid) -> NDArray[np.intp]:
 
 def _field(grid: Grid, t: int) -> tuple[int, int] | None:
     """The least field that covers every word and the root's, and the bits of a syndrome in it."""
-    longest = UNIT * int(grid.lattice.planes[:, 5].max())
+    longest = UNIT * int(grid.placement.planes[:, 5].max())
     for degree in bch.PRIMITIVE:
         if longest < 1 << degree:
             bits = bch.syndrome_bits(degree, t)
@@ -79,19 +79,19 @@ class Rows:
             code = bch.build_bch(found[0], t)
             pairs = _root_pairs(grid)[:, : (grid.bits + 1) * code.bits].T.astype(np.uint32, "C")
         root = grid.planes(grid.sorted_row[None])
-        self.payload = Payload(grid.matcher, grid.lattice, grid.top_planes, code, root, pairs)
+        self.payload = Payload(grid.matcher, grid.placement, grid.top_planes, code, root, pairs)
         self.grid = grid
         self.row_bits: int = grid.matcher.row_bits
         self.root_rows, self.syndrome_bits = int(t > 0), self.payload.syndrome_bits
 
     def span(self, rows: int) -> slice:
-        """The bytes of the message that are free for a block, with this many payload rows."""
+        """The bytes of the message that are free for a packet, with this many payload rows."""
         rows -= self.root_rows
         start = -(-rows * self.syndrome_bits // 8)
         return slice(start, (self.syndrome_bits + rows * self.row_bits) // 8)
 
     def room(self, rows: int) -> int:
-        """The size of the span. A root with no row under it holds no block."""
+        """The size of the span. A root with no row under it holds no packet."""
         span = self.span(rows)
         return span.stop - span.start if rows > self.root_rows else 0
 
@@ -105,13 +105,13 @@ class Rows:
     def message_size(self, rows: int) -> int:
         return int(self.span(rows).stop) + 1 + SLACK
 
-    def read(self, words: Words) -> Bytes | None:
+    def read(self, words: Units) -> Bytes | None:
         """The message in the gathered words of the payload rows, if they have one."""
         message = np.zeros(self.message_size(len(words)), np.uint8)
         valid = run.rank(self.grid.matcher, words[self.root_rows :], message, self.syndrome_bits)
         return message if valid else None
 
-    def mend(self, array: Bytes, words: Words) -> Bytes | None:
+    def mend(self, array: Bytes, words: Units) -> Bytes | None:
         """Correct the payload rows in place and return their message, if that can be done.
 
         `words` is scratch for the rows under the root.
@@ -124,7 +124,7 @@ class Rows:
         run.write_root(self.payload, message, array)
         for first, end in self.payload.levels(len(words)):
             level, below = words[first:end], array[(1 + first) * grid.bits :]
-            if run.mend(grid.lattice, below, level, code, message, first * size) < len(level):
+            if run.mend(grid.placement, below, level, code, message, first * size) < len(level):
                 return None
             if not run.rank(grid.matcher, level, message, size + first * self.row_bits):
                 return None

@@ -1,4 +1,4 @@
-"""A Scheme: all the code options of a stream. It turns a block into a codeword, and back."""
+"""A Scheme: all the code options of a stream. It turns a packet into a codeword, and back."""
 
 import struct
 from contextlib import suppress
@@ -17,8 +17,8 @@ from streamcodec.code.grid import Grid, grid_of
 from streamcodec.code.transition import Transition, transition_of
 from streamcodec.errors import Error
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import Buffer, Bytes, Words
-from streamcodec.protect.block import RECORD_BYTES, Block, seal, unseal, unwhiten
+from streamcodec.kernels.tables import Buffer, Bytes, Units
+from streamcodec.protect.packet import RECORD_BYTES, Packet, checked_packet, unwhiten, write_packet
 from streamcodec.protect.rows import Rows, rows_of
 from streamcodec.protect.workspace import Workspace
 
@@ -26,15 +26,15 @@ _SALTS = 16
 _SPARES: "WeakKeyDictionary[Scheme, list[Workspace]]" = WeakKeyDictionary()
 
 
-class Received(NamedTuple):
-    block: Block
+class Decoded(NamedTuple):
+    packet: Packet
     corrected: int  # wrong symbols in the top and payload rows
     damaged: bool  # in any row
 
 
 @dataclass(frozen=True)
 class Scheme:
-    """A stream's checked code options, with the methods that encode and decode one block.
+    """A stream's checked code options, with the methods that encode and decode one packet.
 
     Made by options.resolve. Its methods are safe to call from several threads.
     """
@@ -67,7 +67,7 @@ class Scheme:
 
     @property
     def first_link(self) -> int:
-        """What stands for the digest of the block before the first."""
+        """What stands for the digest of the packet before the first."""
         return self.key & 0xFFFFFFFF
 
     @cached_property
@@ -92,11 +92,11 @@ class Scheme:
         return self.parity[0] if self.parity else 0
 
     def frame_index(self, number: int) -> int:
-        """The place of a data block among all frames, those of parity too."""
+        """The place of a data packet among all frames, those of parity too."""
         p, g = self.parity or (0, 1)
         return number + number // g * p
 
-    def block_number(self, index: int) -> int:
+    def packet_number(self, index: int) -> int:
         """The inverse of `frame_index`."""
         p, g = self.parity or (0, 1)
         return index - index // (g + p) * p
@@ -105,8 +105,8 @@ class Scheme:
         """Payload and transition rows of the shortest codeword for this many bytes."""
         return min(self.m, self.rows.rows_for(size + RECORD_BYTES)) + self.z
 
-    def encode(self, block: Block, height: int, buffers: Buffers | None = None) -> bitarray:
-        """The codeword of a block, with zeros to fill its last byte.
+    def encode(self, packet: Packet, height: int, buffers: Buffers | None = None) -> bitarray:
+        """The codeword of a packet, with zeros to fill its last byte.
 
         If no transition is found, the next salt gives other rows.
         """
@@ -114,11 +114,11 @@ class Scheme:
         work.array[: self.grid.depth] = self.grid.top_planes
         room = (buffers or Buffers()).view(work.codeword_bytes)
         # The words are needed only until they are placed, so they use the codeword's memory.
-        words: Words = np.ndarray(work.words.shape, np.uint16, room)
+        words: Units = np.ndarray(work.words.shape, np.uint16, room)
         for salt in range(_SALTS):
             work.message[work.span.stop :] = 0
             work.message[: work.span.start] = 0
-            seal(block, salt, self.key, work.message.data[work.span])
+            write_packet(packet, salt, self.key, work.message.data[work.span])
             run.write_rows(self.rows.payload, work.message, work.span, words, work.array)
             if self._transition.close(work.array):
                 codeword = self.grid.stitch(work.array, room)
@@ -126,25 +126,23 @@ class Scheme:
                 return codeword
         raise Error(f"found no transition of Z = {self.z} rows in {_SALTS} tries: raise z")
 
-    def decode(
-        self, packed: Buffer, height: int, buffers: Buffers | None = None
-    ) -> Received | None:
-        """The block in a packed codeword, or None if it is beyond repair."""
+    def decode(self, packed: Buffer, height: int, buffers: Buffers | None = None) -> Decoded | None:
+        """The packet in a packed codeword, or None if it is beyond repair."""
         if height < self.least_height:
             return None
         work = self._borrow(height)
-        # Not the workspace's message, since the block keeps it.
+        # Not the workspace's message, since the packet keeps it.
         size = len(work.message)
         message = np.frombuffer((buffers or Buffers()).view(size), np.uint8, size)
         is_valid = run.read_rows(
             self.rows.payload, packed, work.received, work.words, message, work.span
         )
-        block = unseal(message.data[work.span], self.key) if is_valid else None
-        received = Received(block, 0, False) if block else self._decode_damaged(work)
+        packet = checked_packet(message.data[work.span], self.key) if is_valid else None
+        received = Decoded(packet, 0, False) if packet else self._decode_damaged(work)
         self._put_back(work)
         return received
 
-    def _decode_damaged(self, work: Workspace) -> Received | None:
+    def _decode_damaged(self, work: Workspace) -> Decoded | None:
         """Decode a codeword that failed the fast path. None if it is beyond repair.
 
         First restore the top rows, which are known, and try again. Then correct the payload rows
@@ -155,19 +153,19 @@ class Scheme:
         corrected = self._differences(top, grid.top_planes)
         top[:] = grid.top_planes
         words = work.payload_words
-        valid = run.gather(grid.lattice, array, words)
-        if valid == rows and (block := self._block(self.rows.read(words), work.span)):
-            return Received(block, corrected, True)
+        valid = run.gather(grid.placement, array, words)
+        if valid == rows and (packet := self._packet(self.rows.read(words), work.span)):
+            return Decoded(packet, corrected, True)
         before = array.copy()
-        if block := self._block(self.rows.mend(array, work.words), work.span):
-            return Received(block, corrected + self._differences(array, before), True)
+        if packet := self._packet(self.rows.mend(array, work.words), work.span):
+            return Decoded(packet, corrected + self._differences(array, before), True)
         return None
 
-    def _block(self, message: Bytes | None, span: slice) -> Block | None:
+    def _packet(self, message: Bytes | None, span: slice) -> Packet | None:
         if message is None:
             return None
         unwhiten(message[span])
-        return unseal(message.data[span], self.key)
+        return checked_packet(message.data[span], self.key)
 
     def _borrow(self, height: int) -> Workspace:
         with suppress(IndexError):

@@ -11,7 +11,7 @@ from streamcodec.kernels.tables import Bytes, Checks
 
 LIGHT, HEAVY, HEAVY_EVERY = 3, 9, 5
 ROOT_WEIGHT = 5
-_HAND = 32
+_CANDIDATES = 32
 
 
 def syndrome(checks: Checks, bits: Bytes) -> Bytes:
@@ -24,50 +24,54 @@ def syndrome(checks: Checks, bits: Bytes) -> Bytes:
 def row_checks(bits: int, checks: int) -> Checks:
     """The matrix for a payload row: most bits are on 3 checks, and every fifth is on 9."""
     weights = [LIGHT if bit % HEAVY_EVERY else HEAVY for bit in range(bits)]
-    return _by_check(_deal(weights, checks), checks)
+    return _by_check(_connect(weights, checks), checks)
 
 
 @lru_cache(maxsize=8)
 def root_checks(bits: int, message_bits: int) -> Checks:
     """The matrix for a root row. The bits after the message are a running sum: a staircase."""
     checks = bits - message_bits
-    columns = _deal([max(ROOT_WEIGHT, -(-checks // message_bits))] * message_bits, checks)
+    columns = _connect([max(ROOT_WEIGHT, -(-checks // message_bits))] * message_bits, checks)
     stairs = [[check, check + 1] for check in range(checks - 1)]
     return _by_check([*columns, *stairs, [checks - 1]], checks)
 
 
-def _deal(weights: list[int], checks: int) -> list[list[int]]:
-    """Deal checks to the bits from shuffled decks, so that few pairs of checks meet twice."""
-    deck = _cards(checks)
-    hand = list(islice(deck, _HAND))
+def _connect(weights: list[int], checks: int) -> list[list[int]]:
+    """The checks of each bit, chosen greedily so that the graph has few cycles of length 4.
+
+    Candidates come from a queue of random permutations of the checks, which keeps their degrees
+    even. A bit takes the first that shares no bit with one that it has already.
+    """
+    queue = _permutations(checks)
+    candidates = list(islice(queue, _CANDIDATES))
     met = [0] * checks  # for each check, those that share a bit with it, as a bit mask
     columns: list[list[int]] = [[] for _ in weights]
     for bit in sorted(range(len(weights)), key=weights.__getitem__):
         column, taken, near = columns[bit], 0, 0
         for _ in range(min(weights[bit], -(-checks // 2))):
-            card = _first_outside(hand, near)
-            if card is None:
-                while (card := _first_outside(hand, taken)) is None:
-                    hand = [*hand[1:], next(deck)]
-            hand.remove(card)
-            hand.append(next(deck))
-            column.append(card)
-            taken |= 1 << card
-            near |= taken | met[card]
-        for card in column:
-            met[card] |= taken
+            check = _first_outside(candidates, near)
+            if check is None:
+                while (check := _first_outside(candidates, taken)) is None:
+                    candidates = [*candidates[1:], next(queue)]
+            candidates.remove(check)
+            candidates.append(next(queue))
+            column.append(check)
+            taken |= 1 << check
+            near |= taken | met[check]
+        for check in column:
+            met[check] |= taken
     return columns
 
 
-def _cards(checks: int) -> Iterator[int]:
-    for deck in count():
-        yield from permutation(checks, Seed.DECK | checks << 32 | deck).tolist()
+def _permutations(checks: int) -> Iterator[int]:
+    for number in count():
+        yield from permutation(checks, Seed.CHECKS | checks << 32 | number).tolist()
 
 
-def _first_outside(hand: list[int], mask: int) -> int | None:
-    for card in hand:
-        if not mask >> card & 1:
-            return card
+def _first_outside(candidates: list[int], mask: int) -> int | None:
+    for check in candidates:
+        if not mask >> check & 1:
+            return check
     return None
 
 

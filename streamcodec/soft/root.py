@@ -4,12 +4,19 @@ A root row is the sorted word, with some of its pairs swapped. Any choice of swa
 so the swaps can be the bits of an ordinary systematic code.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from streamcodec.kernels.tables import Bytes, Floats
 from streamcodec.soft import matrix
-from streamcodec.soft.solve import solve
+from streamcodec.soft.solve import solutions
 from streamcodec.soft.words import Words
+
+
+class DecodedRow(NamedTuple):
+    word: Bytes
+    message: Bytes  # a bit in each item
 
 
 class Root:
@@ -31,7 +38,7 @@ class Root:
             words.append(self._swapped(swaps))
         return words
 
-    def read(self, likelihoods: Floats) -> tuple[Bytes, Bytes] | None:
+    def read(self, likelihoods: Floats) -> DecodedRow | None:
         """One row's word and its part of the message, from likelihoods [place, symbol]."""
         left, right = self._words.pairs
         first, second = self._words.sorted[left], self._words.sorted[right]
@@ -39,8 +46,8 @@ class Root:
         swapped = likelihoods[left, second] * likelihoods[right, first]
         checks = matrix.root_checks(len(left), self._row_bits)
         zeros = np.zeros(len(left) - self._row_bits, np.uint8)
-        swaps = solve(checks, zeros, np.stack([kept, swapped], axis=1), lambda _: True)
-        return None if swaps is None else (self._swapped(swaps), swaps[: self._row_bits])
+        swaps = next(solutions(checks, zeros, np.stack([kept, swapped], axis=1)), None)
+        return None if swaps is None else DecodedRow(self._swapped(swaps), swaps[: self._row_bits])
 
     def _swapped(self, swaps: Bytes) -> Bytes:
         left, right = (places[swaps == 1] for places in self._words.pairs)

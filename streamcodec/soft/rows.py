@@ -3,14 +3,14 @@
 from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from streamcodec.kernels.tables import Bytes, Checks, Floats
 from streamcodec.soft import matrix
-from streamcodec.soft.root import Root
-from streamcodec.soft.solve import solve
+from streamcodec.soft.array import Array, Evidence
+from streamcodec.soft.root import DecodedRow, Root
+from streamcodec.soft.solve import solutions
 from streamcodec.soft.words import Words
 
 LEAST_CHECKS = 16
@@ -27,7 +27,7 @@ class SoftRows:
     @classmethod
     def strongest(cls, words: Words, count: int, bits: int) -> "SoftRows | None":
         """The rows with the longest syndromes that still hold a payload of `bits`."""
-        choices = range(LEAST_CHECKS, 7 * words.free.urns.bits // 8 + 1)
+        choices = range(LEAST_CHECKS, 7 * words.free.matcher.bits // 8 + 1)
         fitting = bisect_left(choices, True, key=lambda c: cls(words, count, c).capacity < bits)
         return cls(words, count, choices[fitting - 1]) if fitting else None
 
@@ -47,7 +47,7 @@ class SoftRows:
         if self.root is None or self.count <= self.root.rows:
             return 0
         rows = self.count - self.root.rows
-        return rows * self.words.free.urns.bits - (rows - 1) * self.checks
+        return rows * self.words.free.matcher.bits - (rows - 1) * self.checks
 
     @property
     def matrix(self) -> Checks:
@@ -58,59 +58,46 @@ class SoftRows:
         assert self.root is not None and len(payload) == self.capacity
         free, words, below = self.words.free, [], np.zeros(0, np.uint8)
         while len(payload):
-            cut = len(payload) - (free.urns.bits - len(below))
+            cut = len(payload) - (free.matcher.bits - len(below))
             message, payload = np.concatenate([below, payload[cut:]]), payload[:cut]
-            symbols = free.urns.words(np.packbits(message)[None])[0]
+            symbols = free.matcher.words(np.packbits(message)[None])[0]
             below = matrix.syndrome(self.matrix, free.bits_of(symbols))
             words.append(free.word(symbols))
         return self.root.words(below) + words[::-1]
 
-    def decode(self, rows: "RowSource") -> Bytes | None:
-        """The payload, or None as soon as a row fails."""
+    def decode(self, array: Array, evidence: Evidence) -> Bytes | None:
+        """Decode the next rows of an array, and give their payload. None as soon as a row fails."""
         assert self.root is not None
-        syndrome, parts = read_root(self.root, rows), []
+        syndrome, parts = read_root(self.root, array, evidence), []
         if syndrome is None:
             return None
         for below in reversed(range(self.count - self.root.rows)):
-            found = self._read_payload_row(rows.likelihoods(), syndrome)
+            found = self.read_row(array.likelihoods(evidence), syndrome)
             if found is None:
                 return None
-            rows.settle(found[0])
-            syndrome, part = np.split(found[1], [self.checks if below else 0])
+            evidence.observe(array.append(found.word))
+            syndrome, part = np.split(found.message, [self.checks if below else 0])
             parts.append(part)
         return np.concatenate(parts)
 
-    def _read_payload_row(self, likelihoods: Floats, syndrome: Bytes) -> tuple[Bytes, Bytes] | None:
-        free, found = self.words.free, []
-
-        def is_word(bits: Bytes) -> bool:
+    def read_row(self, likelihoods: Floats, syndrome: Bytes) -> DecodedRow | None:
+        """The likeliest word that has this syndrome, from likelihoods [place, symbol]."""
+        free = self.words.free
+        for bits in solutions(self.matrix, syndrome, free.by_label(likelihoods)):
             if (symbols := free.symbols_of(bits)) is not None:
-                messages, valid = free.urns.messages(symbols[None])
-                if valid[0]:
-                    message = np.unpackbits(messages[0], count=free.urns.bits)
-                    found.append((free.word(symbols), message))
-            return bool(found)
-
-        solve(self.matrix, syndrome, free.by_label(likelihoods), is_word)
-        return found[0] if found else None
+                (message,), (is_valid,) = free.matcher.messages(symbols[None])
+                if is_valid:
+                    message = np.unpackbits(message, count=free.matcher.bits)
+                    return DecodedRow(free.word(symbols), message)
+        return None
 
 
-class RowSource(Protocol):
-    """What was received, row by row. What it says of a row depends on the words above."""
-
-    def likelihoods(self) -> Floats:
-        """For the next row: [place in its word, symbol]."""
-
-    def settle(self, word: Bytes) -> None:
-        """Take this as that row's word, and go on to the next."""
-
-
-def read_root(root: Root, rows: RowSource) -> Bytes | None:
-    """The message of some root rows."""
+def read_root(root: Root, array: Array, evidence: Evidence) -> Bytes | None:
+    """Decode the next rows of an array as this root, and give its message."""
     parts = []
     for _ in range(root.rows):
-        if (found := root.read(rows.likelihoods())) is None:
+        if (found := root.read(array.likelihoods(evidence))) is None:
             return None
-        rows.settle(found[0])
-        parts.append(found[1])
+        evidence.observe(array.append(found.word))
+        parts.append(found.message)
     return np.concatenate(parts)[: root.bits]

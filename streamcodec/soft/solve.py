@@ -5,7 +5,7 @@ for the least reliable bits and list the likeliest solutions, for the caller to 
 Last, few_errors.py looks for errors that seemed reliable.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import compress, product
 
 import numpy as np
@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes, Checks, Floats
-from streamcodec.running import one_blas_thread
 from streamcodec.soft import few_errors, matrix
 
 _ROUNDS = 80
@@ -28,23 +27,16 @@ _MOST_OPEN = 4
 _MOST_EXPECTED = 8  # wrong bits. With more, a search for four is hopeless.
 
 
-def solve(
-    checks: Checks, syndrome: Bytes, likelihoods: Floats, accept: Callable[[Bytes], bool]
-) -> Bytes | None:
-    """Bits with this syndrome that `accept` takes. `likelihoods` is as `run.propagate` wants it."""
-    odds, is_done = _propagate(checks, syndrome, likelihoods, _ROUNDS)
-    if is_done and accept(bits := (odds > 1).view(np.uint8)):
-        return bits
-    if len(syndrome) * len(odds) > _MOST_CELLS:
-        return None
-    with one_blas_thread:
-        return next(filter(accept, _solutions(checks, syndrome, likelihoods, odds)), None)
+def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[Bytes]:
+    """Bits that have this syndrome: first the likeliest, and those that are quickest to find.
 
-
-def _solutions(
-    checks: Checks, syndrome: Bytes, likelihoods: Floats, last_odds: NDArray[np.float64]
-) -> Iterator[Bytes]:
-    """Bits with this syndrome, starting with those that are quickest to find."""
+    `likelihoods` is [symbol, label]. Each symbol's label is the next few bits, the lowest first.
+    """
+    last_odds, is_done = _propagate(checks, syndrome, likelihoods, _ROUNDS)
+    if is_done:
+        yield (last_odds > 1).view(np.uint8)
+    if len(syndrome) * len(last_odds) > _MOST_CELLS:
+        return
     unaided = _Echelon(checks, syndrome, _propagate(checks, syndrome, likelihoods, 0)[0])
     yield from unaided.likely_solutions()
     for rounds in _ROUNDS_BEFORE_SOLVING:

@@ -7,20 +7,16 @@ are, and a code can be laid on it before they are known.
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from streamcodec.chain.scaling import Scaled
-from streamcodec.code.urns import Urns
-from streamcodec.kernels.tables import Bytes, Floats
-from streamcodec.kernels.tables import Words as Vertices
-
-Order = NDArray[np.intp]
+from streamcodec.code.composition import CompositionMatcher
+from streamcodec.kernels.tables import Bytes, Floats, Numbers, Vertices
 
 
 class Words:
-    """The words that a row of this width may hold, and how to place one under the rows above.
+    """The words that a row may hold: the paper's C_rbr, for counts scaled to the array's width.
 
-    They are the paper's C_rbr, for counts that are scaled to the array's width.
+    A word has a *place* for each column. `tails`, `sorted` and `heads` are [place].
     """
 
     def __init__(self, scaled: Scaled) -> None:
@@ -32,19 +28,12 @@ class Words:
         self._heads = scaled.heads.astype(np.uint16).ravel()
         self.heads: Vertices = self._heads.take(edges)  # where that word leads
 
-    def order(self, at: Vertices, shuffle: Order) -> Order:
-        """The column for each place of a word: by the vertex that it is `at`, then as shuffled."""
-        return shuffle.take(np.argsort(at.take(shuffle), kind="stable"))
-
-    def place(self, word: Bytes, order: Order) -> tuple[Bytes, Vertices]:
-        """A word as a row, and the vertex that each column is at after it."""
-        row, after = np.empty(self.width, np.uint8), np.empty(self.width, np.uint16)
-        row[order] = word
-        after[order] = self._heads.take(self.tails * np.uint16(self.q) + word)
-        return row, after
+    def heads_after(self, word: Bytes) -> Vertices:
+        """[place]: the vertex that each symbol of a word leads to."""
+        return self._heads.take(self.tails * np.uint16(self.q) + word)
 
     def spelt(self, at: Vertices) -> Bytes:
-        """The k rows that put the columns on these vertices."""
+        """[k, column]: the rows that put the columns on these vertices."""
         chain = self.scaled.chain
         names = [[chain.alphabet.index(s) for s in vertex] for vertex in self.scaled.vertices]
         return np.array(names, np.uint8).T.take(at, axis=1)
@@ -54,8 +43,11 @@ class Words:
         return FreePlaces(self)
 
     @cached_property
-    def pairs(self) -> tuple[Order, Order]:
-        """Places of the sorted word, two by two, that are on one vertex and differ."""
+    def pairs(self) -> tuple[Numbers, Numbers]:
+        """The left and the right places of pairs that a root row may swap.
+
+        The two are on one vertex, and hold different symbols in the sorted word.
+        """
         sizes = self.scaled.counts.sum(axis=1)
         ends = np.cumsum(sizes).take(self.tails)
         left = np.arange(self.width)
@@ -75,7 +67,7 @@ class FreePlaces:
         counts, q = words.scaled.counts, words.q
         exits = np.count_nonzero(counts, axis=1)
         self.places = np.flatnonzero(exits.take(words.tails) > 1)
-        self.urns = Urns(counts[exits > 1])
+        self.matcher = CompositionMatcher(counts[exits > 1])
         self.label_bits = max(int(exits.max()) - 1, 1).bit_length()
         self.code_bits = len(self.places) * self.label_bits
         self._sorted = words.sorted
@@ -105,7 +97,7 @@ class FreePlaces:
         return np.stack([labels >> bit & 1 for bit in range(self.label_bits)], axis=1).ravel()
 
     def symbols_of(self, bits: Bytes) -> Bytes | None:
-        """Undo `bits_of`. None unless the counts are right, which makes them a free checksum."""
+        """Undo `bits_of`. None unless the counts are right, which many wrong words pass too."""
         cells = self._first_label.copy()
         for bit in range(self.label_bits):
             cells += bits[bit :: self.label_bits] << bit

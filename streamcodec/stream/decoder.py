@@ -7,8 +7,10 @@ from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError
 from streamcodec.formats.items import End
+from streamcodec.formats.window import NeedInput
 from streamcodec.stream.arguments import BytesLike, as_bytes
 from streamcodec.stream.decoding.decode_frames import Decoding
+from streamcodec.stream.decoding.give_bytes import Data
 from streamcodec.stream.joining import joined
 from streamcodec.stream.options import Options
 from streamcodec.stream.report import Report
@@ -97,10 +99,10 @@ class Decoder:
                 if self._ready:
                     break
             event = next(self._decoding)
-            if isinstance(event, memoryview):
-                self._ready = event
+            if isinstance(event, Data):
+                self._ready = event.view
             elif isinstance(event, End):
                 self._eof, self._unused = True, self._decoding.reader.unused()
-            elif event is None:
+            elif isinstance(event, NeedInput):
                 self._needs_input = True
                 break

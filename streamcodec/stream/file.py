@@ -13,7 +13,7 @@ from typing import Any, Literal, Unpack, cast, overload
 from streamcodec.errors import Error, UsageError
 from streamcodec.formats.items import Part
 from streamcodec.stream.arguments import BytesLike, as_bytes
-from streamcodec.stream.encoder import Encoder
+from streamcodec.stream.encoding import Encoding
 from streamcodec.stream.files import appending, finish_at_exit
 from streamcodec.stream.files.any_file import LACKING, File, Sink
 from streamcodec.stream.files.seekable_reader import SeekableReader
@@ -41,7 +41,7 @@ class StreamFile(io.BufferedIOBase):
     """
 
     _file: File | None = None
-    _encoder: Encoder | None = None
+    _encoder: Encoding | None = None
     _reader: io.BufferedReader | None = None
 
     def __init__(self, file: PathOrFile, mode: str = "r", **options: Unpack[_FileKeywords]) -> None:
@@ -62,7 +62,7 @@ class StreamFile(io.BufferedIOBase):
         if mode[0] != "r" and self._options.salvage:
             raise UsageError("salvage is for reading, not for writing")
         # Bad options must be refused before an existing file is emptied.
-        encoder = None if mode[0] == "r" else Encoder._of(self._options)
+        encoder = None if mode[0] == "r" else Encoding(self._options)
         if ending == "unfinished":
             warnings.warn(f"the file {appending.UNFINISHED}", RuntimeWarning, stacklevel=3)
         with ExitStack() as opened:
@@ -143,7 +143,7 @@ class StreamFile(io.BufferedIOBase):
             if self._is_finished:
                 self._write_late(self._encoder, view)
             else:
-                self._put(self._encoder._encode(view))
+                self._put(self._encoder.encode(view))
             self._written += len(view)
             return len(view)
 
@@ -154,8 +154,8 @@ class StreamFile(io.BufferedIOBase):
         if not self._flushes:
             self._sink.flush()
             return
-        self._put(self._encoder._flush(), flush=True)
-        needed = self._encoder._expected_size(self._written)
+        self._put(self._encoder.flush(), flush=True)
+        needed = self._encoder.expected_size(self._written)
         if self._sink.size - needed > max(_SMALL_WASTE, needed // 4) and not self._has_warned:
             self._has_warned = True
             warnings.warn(
@@ -214,9 +214,9 @@ class StreamFile(io.BufferedIOBase):
             self._is_finished = True
             if self._is_abandoned:
                 with suppress(Error, OSError):  # the first exception says more
-                    self._put(self._encoder._flush(), flush=True)
+                    self._put(self._encoder.flush(), flush=True)
             else:
-                self._put(self._encoder._finish(), flush=True)
+                self._put(self._encoder.finish(), flush=True)
 
     def _finish_at_exit(self) -> None:
         """Finish the stream as Python exits. The file stays open: a finalizer may still write."""
@@ -224,14 +224,14 @@ class StreamFile(io.BufferedIOBase):
         finish_at_exit.flush_wrappers(self)
         self._finish()
 
-    def _write_late(self, finished: Encoder, view: memoryview) -> None:
+    def _write_late(self, finished: Encoding, view: memoryview) -> None:
         """Data that comes after the stream was finished at exit gets a container of its own."""
         if view and not self._is_container:
             raise UsageError("the bare stream was finished when Python began to exit")
         if view:
-            encoder = Encoder._of(Options().filled_from(header_of(finished._scheme)))
-            self._put(encoder._encode(view))
-            self._put(encoder._finish(), flush=True)
+            encoder = Encoding(Options().filled_from(header_of(finished.scheme)))
+            self._put(encoder.encode(view))
+            self._put(encoder.finish(), flush=True)
 
 
 class _TextFile(io.TextIOWrapper):

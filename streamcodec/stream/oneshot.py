@@ -6,7 +6,8 @@ from typing import Unpack
 
 from streamcodec.stream.arguments import BytesLike, as_bytes
 from streamcodec.stream.decoding.decode_frames import Decoding
-from streamcodec.stream.encoder import Encoder
+from streamcodec.stream.decoding.give_bytes import Data
+from streamcodec.stream.encoding import Encoding
 from streamcodec.stream.joining import joined
 from streamcodec.stream.options import DecodeKeywords, EncodeKeywords, Options
 
@@ -17,10 +18,12 @@ def encode(data: BytesLike, **options: Unpack[EncodeKeywords]) -> bytes:
     >>> decode(encode(b"flash") + encode(b" and DNA", chain="dna"))
     b'flash and DNA'
     """
-    encoder = Encoder(**options)
+    if "salvage" in options:
+        raise TypeError("encode() got an unexpected keyword argument 'salvage'")
+    encoder = Encoding(Options(**options))
     with as_bytes(data) as view:
-        expected = encoder._expected_size(len(view))
-        return joined(chain(encoder._encode(view), encoder._finish()), expected)
+        expected = encoder.expected_size(len(view))
+        return joined(chain(encoder.encode(view), encoder.finish()), expected)
 
 
 def decode(data: BytesLike, **options: Unpack[DecodeKeywords]) -> bytes:
@@ -32,7 +35,7 @@ def decode(data: BytesLike, **options: Unpack[DecodeKeywords]) -> bytes:
         size, decoding = len(view), Decoding(Options(**options))
         decoding.window.feed(data if type(data) is bytes else view)
     decoding.window.closed = True
-    whole = joined((event for event in decoding if isinstance(event, memoryview)), size)
+    whole = joined((event.view for event in decoding if isinstance(event, Data)), size)
     if decoding.report.lost_ranges:
         warnings.warn("; ".join(decoding.report.causes), RuntimeWarning, stacklevel=2)
     return whole

@@ -11,7 +11,7 @@ from streamcodec.formats.items import End, Frame
 from streamcodec.kernels import run
 from streamcodec.protect.scheme import Scheme
 from streamcodec.running import Advance, no_progress
-from streamcodec.stream.decoding.decode_frames import Decoding
+from streamcodec.stream.decoding.decode_frames import Decoding, StreamStart
 from streamcodec.stream.decoding.give_bytes import FAR
 from streamcodec.stream.files.any_file import File
 from streamcodec.stream.files.read_input import events
@@ -23,8 +23,8 @@ def codewords(file: File, options: Options) -> Iterator[tuple[Scheme, Frame]]:
     decoding = Decoding(options)
     decoding.output.target = FAR
     for event in events(file, decoding, hop=False):
-        if isinstance(event, Scheme):
-            scheme = event
+        if isinstance(event, StreamStart):
+            scheme = event.scheme
         elif isinstance(event, Frame):
             yield scheme, event
 
@@ -44,8 +44,8 @@ def verify(file: File, options: Options, advance: Advance = no_progress) -> dict
     report, total, exact = decoding.report, 0, 0
     try:
         for event in events(file, decoding, advance):
-            if isinstance(event, Scheme):
-                scheme = event
+            if isinstance(event, StreamStart):
+                scheme = event.scheme
             elif isinstance(event, Frame):
                 total, exact = total + 1, exact + has_exact_counts(scheme, event)
     except DataError as error:
@@ -65,8 +65,8 @@ def info(file: File, options: Options, advance: Advance = no_progress) -> dict[s
     streams: list[dict[str, Any]] = []
     start = frames = symbols = 0
     for event in events(file, decoding, advance):
-        if isinstance(event, Scheme):
-            scheme, start, frames, symbols = event, decoding.output.position, 0, 0
+        if isinstance(event, StreamStart):
+            scheme, start, frames, symbols = event.scheme, decoding.output.position, 0, 0
         elif isinstance(event, Frame):
             frames, symbols = frames + 1, symbols + event.height * scheme.chain.n
         elif isinstance(event, End):

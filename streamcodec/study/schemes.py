@@ -17,7 +17,7 @@ from streamcodec.errors import UsageError, whole_number
 from streamcodec.formats import symbols
 from streamcodec.kernels.tables import Bytes
 from streamcodec.protect import options
-from streamcodec.protect.block import Block, Place
+from streamcodec.protect.packet import Packet, Place
 from streamcodec.study.channels import Channel, PatternErrors
 
 NAMES = ("buzaglo-siegel", "fixed-order", "corrected", "constrained", "unconstrained")
@@ -68,7 +68,7 @@ class Uncorrected(Contender):
 
 
 class Corrected(Contender):
-    """A full block of a stream. Its decoder delivers all of a codeword's messages or none."""
+    """A full packet of a stream. Its decoder delivers all of a codeword's messages or none."""
 
     name = "corrected"
 
@@ -85,13 +85,13 @@ class Corrected(Contender):
     def random_codeword(self, rng: np.random.Generator) -> tuple[Bytes, Judge]:
         scheme, bits = self._scheme, self._scheme.grid.bits
         data, height = rng.bytes(scheme.capacity), scheme.m + scheme.z
-        block = Block(0, 0, 0, 0, Place(0, len(data), True, 0, 0).pack(), data)
-        packed = scheme.encode(block, height)[: self.length * bits]
+        packet = Packet(0, 0, 0, 0, Place(0, len(data), True, 0, 0).pack(), data)
+        packed = scheme.encode(packet, height)[: self.length * bits]
         codeword = np.concatenate(list(symbols.unpack(packed, bits)))
 
         def lost(received: Bytes, channel: Channel) -> float:
             found = scheme.decode(symbols.pack(received, bits).tobytes(), height)
-            return float(found is None or bytes(found.block.data) != data)
+            return float(found is None or bytes(found.packet.data) != data)
 
         return codeword, lost
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcodec.chain import Chain
+from streamcodec.chain.spec import Spec
 from streamcodec.errors import DataError, UsageError, whole_number
-from streamcodec.pool import encode, layout
+from streamcodec.pool import encode, layout, shape
 from streamcodec.pool.decode import decode_pool
 from streamcodec.study.sequencer import sequence
 from streamcodec.study.trials import run_trials
@@ -29,7 +29,7 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class Experiment:
-    chain: Chain
+    chain: Spec | None
     size: int
     length: int
     errors: float
@@ -82,8 +82,8 @@ class Experiment:
                 points.append(Point(rate, depth, strands[rate], sum(decoded), trials))
         return points
 
-    def _layout(self, rate: float) -> layout.Layout:
-        return layout.choose(self.size, self.length, rate, self.chain)
+    def _layout(self, rate: float) -> layout.PoolLayout:
+        return layout.choose(self.size, self.length, rate, shape.dna_chain(self.chain))
 
     def _decodes(self, rate: float, depth: float, trial: int) -> bool:
         rng = np.random.default_rng([self.seed, trial])
@@ -91,6 +91,6 @@ class Experiment:
         strands = encode.spell(encode.bodies(data, self._layout(rate)), None)
         reads = sequence(strands, rng, depth=depth, errors=self.errors, loss=self.loss)
         try:
-            return decode_pool(reads, chain=self.chain) == data
+            return decode_pool(reads, chain=shape.dna_chain(self.chain)) == data
         except DataError:
             return False

@@ -10,7 +10,7 @@ from streamcodec.formats import detect, foreign, gzipped, symbols, title
 from streamcodec.formats.items import Damage, End, Frame, Junk, Start
 from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.scanner import Scanner, StrayError
-from streamcodec.formats.window import Window
+from streamcodec.formats.window import NeedInput, Window
 from streamcodec.stream.files.any_file import File
 from streamcodec.stream.files.read_input import InputFile
 from streamcodec.stream.options import Options
@@ -36,14 +36,14 @@ class Letters:
         except DataError as error:
             raise DataError(foreign.describe(self._window.head) or str(error)) from None
 
-    def _unpacked(self) -> Iterator[_Piece | None]:
+    def _unpacked(self) -> Iterator[_Piece | NeedInput]:
         if self.format != "bits" and (yield from gzipped.is_gzip(self._window)):
             packed, self._window = self._window, Window()
             yield from gzipped.serve(packed, self._window, self._read())
         else:
             yield from self._read()
 
-    def _read(self) -> Iterator[_Piece | None]:
+    def _read(self) -> Iterator[_Piece | NeedInput]:
         if not (yield from self._window.wait(1)):
             return
         if self.format is None:
@@ -67,11 +67,11 @@ class Letters:
             raise DataError("it names its own chain, and --chain or -n differs: leave them out")
         return given
 
-    def _container(self) -> Iterator[_Piece | None]:
+    def _container(self) -> Iterator[_Piece | NeedInput]:
         reader, header = ContainerReader(self._window, lambda label: False), None
         for item in reader.items():
-            if item is None:
-                yield None
+            if isinstance(item, NeedInput):
+                yield NeedInput()
             elif isinstance(item, Start):
                 header = item.header
                 self._chain(header.chain)
@@ -85,7 +85,7 @@ class Letters:
             elif isinstance(item, Damage | Junk | Frame) or (isinstance(item, End) and item.cut):
                 self.damaged = True
 
-    def _bits(self) -> Generator[_Piece | None, None, None]:
+    def _bits(self) -> Generator[_Piece | NeedInput, None, None]:
         window, chain = self._window, self._chain()
         bits = graph.symbol_bits(len(chain.alphabet)) if chain else 1
         yield chain, START
@@ -100,7 +100,7 @@ class Letters:
             symbols.bits_of(window.read(window.start, bits), size - size % bits), chain
         )
 
-    def _text(self) -> Generator[_Piece | None, None, None]:
+    def _text(self) -> Generator[_Piece | NeedInput, None, None]:
         scanner, given = Scanner(self._window, has_unknowns=True), None
         line = yield from scanner.title()
         self.format = "text" if line is None else "fasta"
@@ -114,7 +114,9 @@ class Letters:
             yield chain, START
             try:
                 for piece in scanner.symbols(alphabet, unknown=len(alphabet)):
-                    yield None if piece is None else (chain, piece.translate(letters))
+                    yield (
+                        piece if isinstance(piece, NeedInput) else (chain, piece.translate(letters))
+                    )
             except StrayError as error:
                 fault = f"is not in the alphabet {alphabet}" if chain else "cannot be a symbol"
                 raise DataError(f"{error.args[0]} {fault}") from None

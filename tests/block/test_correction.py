@@ -30,7 +30,7 @@ def test_counts_are_exact_and_errors_are_corrected(chain, length, rate):
     assert ok.all() and np.array_equal(back, bits)
 
 
-def test_a_flash_page_stands_one_percent_and_has_even_windows():
+def test_a_flash_page_tolerates_one_percent_and_has_even_windows():
     code = BlockCode("no-11", PAGE, 0.49)
     blocks = code.encode(bits := messages(code, 4))
     back, ok = code.decode(flipped(code, blocks, 0.01))

@@ -8,9 +8,9 @@ import pytest
 from streamcodec import Chain, encode
 from tests import checker
 from tests.cli.running import run
-from tests.stream.feeding import BLOCK, SMALL, frames, noise, replaced, wiped
+from tests.stream.feeding import PACKET, SMALL, frames, noise, replaced, wiped
 
-DATA = noise(5 * BLOCK + 3)
+DATA = noise(5 * PACKET + 3)
 FLAGS = ["--chain", SMALL["chain"], "-m", "8", "--correct", "2"]
 CHAIN = Chain({"00": 116, "01": 70, "10": 70})
 CLEAN = encode(DATA, **SMALL)
@@ -68,7 +68,7 @@ def test_symbols_and_info_agree():
     [
         (CLEAN, 0, {"status": "clean", "frames_clean": 6, "codewords_exact": 6}),
         (NOISY, 3, {"status": "repairable", "symbols_corrected": 1, "codewords_exact": 5}),
-        (LOST, 1, {"status": "lost", "frames_lost": 1, "lost_ranges": [[3 * BLOCK, 4 * BLOCK]]}),
+        (LOST, 1, {"status": "lost", "frames_lost": 1, "lost_ranges": [[3 * PACKET, 4 * PACKET]]}),
         (CLEAN[:-1], 1, {"status": "lost", "frames_lost": 0, "lost_ranges": [[len(DATA), None]]}),
         (DATA, 1, {"status": "lost", "codewords": 0}),
     ],
@@ -84,10 +84,10 @@ def test_decode_says_what_it_corrected_and_lost():
     done = run("decode", input=NOISY)
     assert done.stdout == DATA and b"1 corrected" in done.stderr
     done = run("decode", input=LOST, status=1)
-    assert done.stdout == DATA[: 3 * BLOCK]
+    assert done.stdout == DATA[: 3 * PACKET]
     assert b"frame 3" in done.stderr and b"bytes 297 to 395" in done.stderr
     done = run("decode", "--salvage", input=LOST, status=3)
-    assert done.stdout == replaced(DATA, 3 * BLOCK, 4 * BLOCK, bytes(BLOCK))
+    assert done.stdout == replaced(DATA, 3 * PACKET, 4 * PACKET, bytes(PACKET))
     assert b"bytes 297 to 395" in done.stderr
 
 
@@ -97,5 +97,5 @@ def test_repair(tmp_path):
     run("repair", "-o", tmp_path / "out", input=LOST, status=1)
     assert not os.listdir(tmp_path)
     run("repair", "--salvage", "-o", tmp_path / "out", input=LOST, status=3)
-    filled = replaced(DATA, 3 * BLOCK, 4 * BLOCK, bytes(BLOCK))
+    filled = replaced(DATA, 3 * PACKET, 4 * PACKET, bytes(PACKET))
     assert (tmp_path / "out").read_bytes() == encode(filled, **SMALL)

@@ -72,7 +72,7 @@ def test_damage_is_a_note_beside_the_figures(folder):
     assert "damaged" in result.stderr
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:.* deprecated - use ")  # old matplotlib says so
 @pytest.mark.parametrize("text", [">a\n$$_$\n>streamcodec v=1 chain=dna m=9 z=9 correct=0\nA", "N"])
 def test_odd_files_can_be_plotted(text, folder):
     (folder / "odd").write_text(text)

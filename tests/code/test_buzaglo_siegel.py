@@ -112,10 +112,10 @@ def test_matching_is_as_good_as_trying_every_order():
     for _ in range(40):
         received = sent[:, rng.permutation(8)] ^ (rng.random(sent.shape) < 0.12)
         costs = (received[:, orders] != sent[:, None]).sum(axis=(0, 2))
-        sources, doubt = markers.match(sent, received)
+        sources, ambiguity = markers.match(sent, received)
         assert sorted(sources) == list(range(8))
         assert (received[:, sources] != sent).sum() == costs.min()
-        assert not doubt or (costs == costs.min()).sum() > 1
+        assert not ambiguity or (costs == costs.min()).sum() > 1
 
 
 def test_a_tie_is_guessed_right_about_half_the_time():

@@ -32,4 +32,4 @@ def test_presets_carry_nearly_all_of_c_rbr(name):
 def test_tables_above_the_limit_are_refused(monkeypatch):
     monkeypatch.setattr(matcher, "MAX_STATES", 100)
     with pytest.raises(UsageError, match="limit is 100: use an n below 4,096"):
-        matcher.build_matcher(Grid(Chain.preset("no-11")).lattice)
+        matcher.build_matcher(Grid(Chain.preset("no-11")).placement)

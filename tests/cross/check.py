@@ -60,7 +60,9 @@ def check_pools():
 
 warnings.filterwarnings("ignore", ".*too few")
 check_streams()
-if kernels.active != "python":  # emulated, the twins would take a quarter of an hour
+if (
+    kernels.active != "python"
+):  # emulated, the reference implementations would take a quarter of an hour
     check_blocks()
     check_pools()
 with tempfile.TemporaryDirectory() as name:

@@ -11,7 +11,7 @@ from streamcodec import Chain, DataError, decode, encode
 from tests import checker
 from tests.strategies import binary_chains, general_chains
 from tests.stream.feeding import (
-    BLOCK,
+    PACKET,
     SMALL,
     decode_every_way,
     decode_with_report,
@@ -20,7 +20,7 @@ from tests.stream.feeding import (
     salvage,
 )
 
-DATA = noise(4 * BLOCK + 5)
+DATA = noise(4 * PACKET + 5)
 DNA = {"chain": ",".join(f"{a}{b}={8 if a == b else 24}" for a in "ACGT" for b in "ACGT"), "m": 6}
 FASTA = encode(DATA, format="fasta", **DNA).decode()
 TITLE, SEQUENCE = FASTA.split("\n", 1)
@@ -135,8 +135,8 @@ def test_parity_and_salvage():
     options = {**SMALL, "parity": (1, 3)}
     assert decode_every_way(hit(encode(DATA, format="text", **options), 0, 5), **options) == DATA
     got, report = salvage(hit(encode(DATA, format="text", **SMALL), 0, 2), **SMALL)
-    assert report.lost_ranges == [(0, BLOCK), (2 * BLOCK, 3 * BLOCK)]
-    assert got == bytes(BLOCK) + DATA[BLOCK : 2 * BLOCK] + bytes(BLOCK) + DATA[3 * BLOCK :]
+    assert report.lost_ranges == [(0, PACKET), (2 * PACKET, 3 * PACKET)]
+    assert got == bytes(PACKET) + DATA[PACKET : 2 * PACKET] + bytes(PACKET) + DATA[3 * PACKET :]
 
 
 @pytest.mark.parametrize("parity", [None, (1, 3)])

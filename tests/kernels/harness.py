@@ -1,4 +1,4 @@
-"""Runs a kernel in every set, on copies of its arguments, and compares each with the twin."""
+"""Runs a kernel in every set, on copies of its arguments, and compares each with the reference."""
 
 from functools import cache
 from itertools import product
@@ -11,7 +11,7 @@ from streamcodec.kernels.tables import SLACK
 from tests.strategies import binary_chain, random_chain
 
 COMPILED = [name for name in kernels.available() if name != "python"]
-twins = kernels.load("python")
+reference = kernels.load("python")
 
 
 def even_chain(alphabet, k, count, **others):

@@ -9,7 +9,7 @@ from fuzz import soft_kernels
 from streamcodec import kernels
 from streamcodec.protect.bch import build_bch
 from streamcodec.protect.rows import Rows
-from tests.kernels.harness import COMPILED, grid_named, random_words, room_for, twins
+from tests.kernels.harness import COMPILED, grid_named, random_words, reference, room_for
 
 ROWS = 3
 HUGE = (-1, 2**31, 2**61, 2**63 - 1)
@@ -25,22 +25,22 @@ def fitting(kernel):
     words, array = random_words(grid, np.random.default_rng(0), ROWS), grid.blank(ROWS)
     bits = {"message": zeros(room_for(ROWS * grid.matcher.row_bits)), "bit": 0}
     syndromes = {"message": zeros(room_for(ROWS * grid.bits * bch.bits)), "bit": 0}
-    rows = {"lattice": grid.lattice, "array": array, "words": words}
+    rows = {"placement": grid.placement, "array": array, "words": words}
     payload = Rows(grid_named("no-11"), 2).payload
     frame = {"payload": payload, "message": zeros(room_for(24 + ROWS * payload.matcher.row_bits))}
-    frame_rows = {**frame, "block": slice(9, 17), "words": grid_named("no-11").words(ROWS)}
+    frame_rows = {**frame, "packet": slice(9, 17), "words": grid_named("no-11").words(ROWS)}
     frame_rows["array"] = grid_named("no-11").blank(1 + ROWS)
     return {
         "write_root": {**frame, "message": zeros(room_for(24)), "array": frame_rows["array"][:2]},
         "write_rows": frame_rows,
-        "read_rows": {**frame_rows, "packed": zeros((2 + ROWS) * payload.lattice.n // 8)},
+        "read_rows": {**frame_rows, "packed": zeros((2 + ROWS) * payload.placement.n // 8)},
         "reserve": {"room": zeros(9)},
         "unrank": {"matcher": grid.matcher, "words": words, **bits},
         "rank": {"matcher": grid.matcher, "words": words, **bits},
         "place": rows,
         "gather": rows,
         "mend": {**rows, "bch": bch, **syndromes},
-        "syndromes": {"bch": bch, "planes": grid.lattice.planes, "words": words, **syndromes},
+        "syndromes": {"bch": bch, "planes": grid.placement.planes, "words": words, **syndromes},
         "correct": {"bch": bch, "word": words[0], "message": zeros(room_for(bch.bits)), "bit": 0},
         "stitch": {"array": zeros((5, 64)), "n": 512, "packed": zeros(room_for(5 * 512))},
         "unstitch": {"packed": zeros(5 * 64), "array": zeros((5, 64)), "n": 512},
@@ -115,7 +115,7 @@ MATCHER = [
     *(with_column("pieces", column, 2**32 - 1) for column in range(6)),
     with_column("pieces", 0, 0),
 ]
-LATTICE = [
+PLACEMENT = [
     short_field("ops"),
     with_field("arena", 1),
     *(with_field(field, value) for field in ("n", "depth", "units") for value in HUGE),
@@ -127,18 +127,18 @@ BCH = [
     *(with_field("t", value) for value in (256, *HUGE)),
     *(with_field("bits", value) for value in (0, 65, *HUGE)),
 ]
-ARRAY = {"lattice": LATTICE, "array": [short, narrow, strided]}
+ARRAY = {"placement": PLACEMENT, "array": [short, narrow, strided]}
 PAYLOAD = [
     *map(short_field, ("top", "sorted", "pairs")),
     with_column("pairs", 1, 4096),
     *(within("bch", fault) for fault in BCH),
-    *(within("lattice", fault) for fault in LATTICE[:2]),
+    *(within("placement", fault) for fault in PLACEMENT[:2]),
     within("matcher", short_field("states")),
 ]
 FRAME = {
     "payload": PAYLOAD,
     "message": [short, read_only],
-    "block": [slice(9, 16), slice(-1, 17), slice(9, 2**31), slice(0, -(2**63))],
+    "packet": [slice(9, 16), slice(-1, 17), slice(9, 2**31), slice(0, -(2**63))],
     "words": [ragged, read_only],
     "array": [short, narrow, read_only],
 }
@@ -175,9 +175,9 @@ FAULTS = {
 
 
 def test_every_kernel_is_listed():
-    """The fuzz target spoils the arguments of the kernels for pools and blocks."""
+    """The fuzz target spoils the arguments of the kernels for pools and packets."""
     fuzzed = {name for name in vars(soft_kernels) if hasattr(kernels.run, name) and name[0] != "_"}
-    assert {*FAULTS, *fuzzed} == set(vars(twins))
+    assert {*FAULTS, *fuzzed} == set(vars(reference))
 
 
 @pytest.mark.parametrize("kernel", ["place", "gather"])
@@ -188,20 +188,22 @@ def test_refuses_a_program_for_four_letters_that_does_not_fit(name, kernel):
     faults = [
         with_field("half", 1),
         *(with_field("sorts", value) for value in (0, *HUGE)),
-        *(with_column("fans", column, 2**32 - 1) for column in range(1, 12)),
+        *(with_column("partitions", column, 2**32 - 1) for column in range(1, 12)),
         *(with_column("contexts", column, 2**32 - 1) for column in range(6)),
-        with_column("fans", 4, 0),
+        with_column("partitions", 4, 0),
     ]
     for fault in faults:
         with pytest.raises(ValueError, match="do not fit"):
-            call(grid.lattice._replace(quads=fault(grid.lattice.quads)), grid.blank(ROWS), words)
+            call(
+                grid.placement._replace(quads=fault(grid.placement.quads)), grid.blank(ROWS), words
+            )
 
 
 @pytest.mark.parametrize("kernel", FAULTS)
 @pytest.mark.parametrize("name", COMPILED)
 def test_refuses_what_does_not_fit(name, kernel):
     def call(**arguments):
-        in_order = inspect.signature(getattr(twins, kernel)).bind(**arguments).args
+        in_order = inspect.signature(getattr(reference, kernel)).bind(**arguments).args
         getattr(kernels.load(name), kernel)(*in_order)
 
     accepted = []

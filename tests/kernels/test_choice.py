@@ -21,7 +21,7 @@ def test_an_unknown_set_is_ignored_with_a_warning(monkeypatch):
         assert kernels._choose() == kernels.available()[0]
 
 
-def test_without_the_c_module_the_twins_run_with_a_warning(monkeypatch):
+def test_without_the_c_module_the_reference_runs_with_a_warning(monkeypatch):
     monkeypatch.delenv("STREAMCODEC_KERNELS", raising=False)
     monkeypatch.setitem(sys.modules, "streamcodec.kernels.compiled", None)
     with pytest.warns(RuntimeWarning, match="not built"):

@@ -34,10 +34,10 @@ def test_rows_come_back_and_any_damage_is_noticed(name, t, count):
 
         return defined(*agreed("read_rows", payload, *buffers, defined=defined))
 
-    is_valid, received, block = read(array)
+    is_valid, received, packet = read(array)
     assert is_valid
     assert np.array_equal(received, array)
-    assert np.array_equal(block, message[work.span])
+    assert np.array_equal(packet, message[work.span])
     for row in (0, grid.depth, len(array) // 2, len(array) - 1):
         flip((damaged := array.copy())[row], rng.integers(grid.n))
         assert not read(damaged)[0]

@@ -34,7 +34,7 @@ def round_trip(grid, message, bit, rows):
     matcher, end = grid.matcher, bit + rows * grid.matcher.row_bits
     _, _, words = agreed("unrank", matcher, message, bit, np.full_like(grid.words(rows), 0xBEEF))
     bits, weights = bits_of(words), 0
-    for _, size, weight, unit in np.concatenate(grid.lattice.contexts).tolist():
+    for _, size, weight, unit in np.concatenate(grid.placement.contexts).tolist():
         if unit >= 0:
             assert (bits[:, 16 * unit : 16 * unit + size].sum(axis=1) == weight).all()
             weights += weight
@@ -97,7 +97,7 @@ def test_one_bad_row_among_many_is_noticed(bad):
 def test_a_word_of_the_right_weight_outside_the_band_is_refused():
     grid = grid_named("no-11")
     for ones in (slice(0, 1132), slice(2964 - 1132, 2964)):
-        bits = np.zeros(16 * grid.lattice.units, np.uint8)
+        bits = np.zeros(16 * grid.placement.units, np.uint8)
         bits[ones] = 1
         assert rank(grid.matcher, np.packbits(bits, bitorder="little").view("u2")[None]) is None
 
@@ -106,7 +106,7 @@ def test_a_word_of_the_right_weight_outside_the_band_is_refused():
 def test_rank_accepts_exactly_one_word_for_each_message(length, weight):
     grid, found = Grid(binary_chain(length - weight, weight, 0)), []
     for ones in combinations(range(length), weight):
-        word = sum(1 << at for at in ones).to_bytes(2 * grid.lattice.units, "little")
+        word = sum(1 << at for at in ones).to_bytes(2 * grid.placement.units, "little")
         if (message := rank(grid.matcher, np.frombuffer(word, "<u2")[None])) is not None:
             found.append(int.from_bytes(message.tobytes(), "little"))
     assert sorted(found) == list(range(1 << comb(length, weight).bit_length() - 1))

@@ -139,14 +139,14 @@ def test_pools_that_differ_by_a_long_barcode(rng):
 
 
 @pytest.mark.filterwarnings("ignore:the reads do not show")
-def test_a_few_strands_that_resemble_a_primer_are_no_rival(rng):
+def test_a_few_strands_that_resemble_a_primer_are_no_other_pool(rng):
     lookalike = turned(PRIMERS[1][:8] + "CCCC" + PRIMERS[1][12:])
     strays = [PRIMERS[0] + bases(rng, 20) + lookalike for _ in range(3)] * 50
     reads = [strand[:170] for strand in pool_of(primers=PRIMERS)] + strays
     assert decode_pool(reads, primers=PRIMERS) == DATA
 
 
-def test_poor_reads_of_a_primer_are_no_rival(rng):
+def test_poor_reads_of_a_primer_are_no_other_pool(rng):
     assert decode_pool(reads_of(rng, pool_of(primers=PRIMERS), 25, 0.15), primers=PRIMERS) == DATA
 
 
@@ -182,9 +182,9 @@ def test_no_pool(reads):
 
 @pytest.mark.filterwarnings("ignore:.*too few")
 def test_a_wrong_checksum_or_a_later_version_gives_no_file(monkeypatch):
-    seal = header.seal
+    with_checksum = header.with_checksum
     with monkeypatch.context() as patch:
-        patch.setattr(header, "seal", lambda data: seal(data)[:-1] + b"?")
+        patch.setattr(header, "with_checksum", lambda data: with_checksum(data)[:-1] + b"?")
         forged = encode_pool(b"data")
         patch.setattr(header, "VERSION", 2)
         later = encode_pool(b"data")

@@ -1,4 +1,4 @@
-"""Blocks through codewords and back, with wrong symbols on the way."""
+"""Packets through codewords and back, with wrong symbols on the way."""
 
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from streamcodec import Chain, Error
 from streamcodec.code.transition import Transition
 from streamcodec.protect import rows
-from streamcodec.protect.block import RECORD_BYTES, Block, Place
 from streamcodec.protect.options import resolve
+from streamcodec.protect.packet import RECORD_BYTES, Packet, Place
 from tests import checker
 from tests.strategies import binary_chain, binary_chains, general_chains, random_chain
 
@@ -46,16 +46,16 @@ def scheme_named(name):
     return resolve(**OPTIONS[name]())
 
 
-def block_of(data):
-    return Block(7, 3, 0, 0, Place(1234, len(data), False, 5, 6).pack(), data)
+def packet_of(data):
+    return Packet(7, 3, 0, 0, Place(1234, len(data), False, 5, 6).pack(), data)
 
 
 class Sent:
-    """A block's codeword, checked, and laid out as m + Z rows of symbols to damage."""
+    """A packet's codeword, checked, and laid out as m + Z rows of symbols to damage."""
 
     def __init__(self, scheme, data):
         self.scheme, self.data, self.height = scheme, data, scheme.height_for(len(data))
-        packed, chain = scheme.encode(block_of(data), self.height), scheme.chain
+        packed, chain = scheme.encode(packet_of(data), self.height), scheme.chain
         word = checker.unpack(packed, chain.alphabet, self.height * chain.n + chain.k)
         checker.check_codeword(scheme.chain, word, self.height)
         self.rows = checker.array_of(scheme.chain, word)[: self.height]
@@ -70,13 +70,13 @@ class Sent:
         return errors
 
     def receive(self, errors=0):
-        """What the decoder makes of it. Any block that it gives must be the right one."""
+        """What the decoder makes of it. Any packet that it gives must be the right one."""
         word = np.concatenate([(self.rows ^ errors).T.ravel(), self.rows[: self.scheme.chain.k, 0]])
         packed = np.packbits(np.unpackbits(word[:, None], axis=1)[:, -self.bits :]).tobytes()
         if received := self.scheme.decode(packed, self.height):
-            block = received.block
-            assert (*block[:4], block.place) == (7, 3, 0, 0, block_of(self.data).place)
-            assert bytes(block.data) == self.data.ljust(len(block.data), b"\0")
+            packet = received.packet
+            assert (*packet[:4], packet.place) == (7, 3, 0, 0, packet_of(self.data).place)
+            assert bytes(packet.data) == self.data.ljust(len(packet.data), b"\0")
             return received.corrected, received.damaged
         return None
 
@@ -91,7 +91,7 @@ def full(name):
 
 @every_scheme
 @pytest.mark.parametrize("plain", [False, True])
-def test_blocks_of_any_size_take_the_fewest_rows(name, plain):
+def test_packets_of_any_size_take_the_fewest_rows(name, plain):
     scheme = resolve(**OPTIONS[name]() | ({"correct": 0} if plain else {}))
     for data in (b"", b"x", b"\xff" * (scheme.capacity // 9), bytes(scheme.capacity)):
         sent = Sent(scheme, data)
@@ -147,7 +147,7 @@ def test_top_and_transition_rows_may_be_wholly_wrong(name):
 
 
 @every_scheme
-def test_beyond_t_the_block_is_right_or_missing(name):
+def test_beyond_t_the_packet_is_right_or_missing(name):
     sent, rng = full(name), np.random.default_rng(3)
     t, k, n = sent.scheme.correct, sent.scheme.chain.k, sent.scheme.chain.n
     for row in (k, k + 1, sent.read - 1):  # the root, a row of syndromes, the last
@@ -159,7 +159,7 @@ def test_beyond_t_the_block_is_right_or_missing(name):
     assert sent.receive(sent.rows) is None  # all zeros
 
 
-def test_without_correction_a_wrong_payload_symbol_loses_the_block():
+def test_without_correction_a_wrong_payload_symbol_loses_the_packet():
     sent = Sent(resolve(binary_chain(21, 17, 20), correct=0), b"hello")
     for row in range(sent.height):
         errors = np.zeros_like(sent.rows)
@@ -194,7 +194,7 @@ def test_a_codeword_too_short_for_a_record_decodes_to_nothing():
 
 
 @pytest.mark.parametrize("t", [27, 28, 47])
-def test_a_block_that_would_fit_in_the_root_gets_a_row_under_it(t):
+def test_a_packet_that_would_fit_in_the_root_gets_a_row_under_it(t):
     scheme = resolve(correct=t, m=2)
     sent = Sent(scheme, b"")
     assert sent.height == 2 + scheme.z
@@ -222,7 +222,7 @@ def test_threads_that_share_a_scheme_get_the_same_codewords(name):
     scheme = scheme_named(name)
 
     def encode(byte):
-        return scheme.encode(block_of(bytes([byte]) * scheme.capacity), scheme.m + scheme.z)
+        return scheme.encode(packet_of(bytes([byte]) * scheme.capacity), scheme.m + scheme.z)
 
     with ThreadPoolExecutor(3) as pool:
         assert list(pool.map(encode, range(12))) == list(map(encode, range(12)))

@@ -5,8 +5,8 @@ from itertools import accumulate, groupby
 from operator import xor
 
 from ..second_pool_decoder.soft_rows import ceil_div, pairs
+from ..second_pool_decoder.soft_rows.compositions import Compositions
 from ..second_pool_decoder.soft_rows.matrices import Matrix, payload_matrix
-from ..second_pool_decoder.soft_rows.urns import Urns
 from .capacity import root_rows
 from .drawing import draw
 
@@ -33,14 +33,14 @@ def write_words(words, count, m, payload):
 
 def _payload_word(words, message):
     word = words.sorted.tolist()
-    free, urns = [], []
+    free, compositions = [], []
     for _, group in groupby(range(words.w), key=words.spelling.__getitem__):
         places = list(group)
         counts = Counter(word[place] for place in places)
         if len(counts) >= 2:
             free += places
-            urns.append([counts[symbol] for symbol in range(words.q)])
-    for place, symbol in zip(free, draw(Urns(urns), message), strict=True):
+            compositions.append([counts[symbol] for symbol in range(words.q)])
+    for place, symbol in zip(free, draw(Compositions(compositions), message), strict=True):
         word[place] = symbol
     return word
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from itertools import islice, repeat
 
 from ..second_pool_decoder.soft_rows import InvalidError
-from ..second_pool_decoder.soft_rows.urns import Urns
+from ..second_pool_decoder.soft_rows.compositions import Compositions
 from .drawing import draw
 from .noise import xor_noise
 
@@ -25,15 +25,15 @@ class Walk:
             for vertex, counts in edges.items()
             if len(counts) >= 2
         }
-        self._urns = Urns(self._held.values())
-        self.bits = self._urns.bits
+        self._compositions = Compositions(self._held.values())
+        self.bits = self._compositions.bits
 
     def write(self, bits):
-        drawn = draw(self._urns, xor_noise(bits, SEED))
+        drawn = draw(self._compositions, xor_noise(bits, SEED))
         lists = {vertex: repeat(min(counts)) for vertex, counts in self._edges.items()}
-        for vertex, urn in self._held.items():
+        for vertex, composition in self._held.items():
             last = [] if vertex == self._start else [self._exits[vertex]]
-            lists[vertex] = iter([*islice(drawn, sum(urn)), *last])
+            lists[vertex] = iter([*islice(drawn, sum(composition)), *last])
         vertex, symbols = self._start, []
         for _ in range(self._length):
             symbols.append(next(lists[vertex]))
@@ -51,7 +51,7 @@ class Walk:
         if any(lists[vertex].pop() != symbol for vertex, symbol in self._exits.items()):
             raise InvalidError("the walk has a wrong last exit")
         drawn = [symbol for vertex in self._held for symbol in lists[vertex]]
-        return xor_noise(self._urns.message(drawn), SEED)
+        return xor_noise(self._compositions.message(drawn), SEED)
 
 
 def _last_exits(edges, start):

@@ -1,4 +1,4 @@
-"""Container: tags, headers, and the way past damaged ones."""
+"""Container: frame headers, headers, and the way past damaged ones."""
 
 import struct
 import zlib
@@ -8,10 +8,10 @@ from .conventions import FormatError, Options, ceil_div, require, unpack_symbols
 
 MAGIC = b"\x89WCC"
 COPY = 45
-TAG = 3 * COPY
+FRAME_HEADER = 3 * COPY
 
 
-class Tag(NamedTuple):
+class FrameHeader(NamedTuple):
     at: int  # in the file
     kind: bytes
     final: int
@@ -45,39 +45,44 @@ def versions(data, copies):
 
 def parse_copy(copy, at):
     if len(copy) == COPY and zlib.crc32(copy[5:39]) == int.from_bytes(copy[39:43], "little"):
-        return Tag(at, *struct.unpack("<cBIIQIQI", copy[5:39]))
+        return FrameHeader(at, *struct.unpack("<cBIIQIQI", copy[5:39]))
     return None
 
 
-def read_tag(blob, at):
-    """The tag that starts at `at`, if it holds."""
-    if at + TAG <= len(blob):
-        for copy in versions(blob[at : at + TAG], 3):
-            if tag := parse_copy(copy, at):
-                return tag
+def read_frame_header(blob, at):
+    """The frame header that starts at `at`, if it holds."""
+    if at + FRAME_HEADER <= len(blob):
+        for copy in versions(blob[at : at + FRAME_HEADER], 3):
+            if frame_header := parse_copy(copy, at):
+                return frame_header
     return None
 
 
-def search_tag(blob, at, origin=None):
-    """The tag of the next whole copy from `at` on, with this origin if one is given."""
+def search_frame_header(blob, at, origin=None):
+    """The frame header of the next whole copy from `at` on, with this origin if one is given."""
     while (at := blob.find(MAGIC, at)) >= 0:
-        tag = parse_copy(blob[at : at + COPY], at)
-        if tag and blob[at + 4] < 3 and origin in (None, tag.origin):
-            return tag._replace(at=at - COPY * blob[at + 4])
+        frame_header = parse_copy(blob[at : at + COPY], at)
+        if frame_header and blob[at + 4] < 3 and origin in (None, frame_header.origin):
+            return frame_header._replace(at=at - COPY * blob[at + 4])
         at += 1
     return None
 
 
-def find_header(blob, tag):
-    """One copy of the first header that holds, from this tag on."""
-    while tag and tag.kind != b"E":
-        at = tag.at + TAG
-        if tag.kind == b"H":
-            require(tag.size <= 2**18, f"a header of {tag.size} bytes is over the limit")
-            for copy in versions(blob[at : at + 5 * tag.size].ljust(5 * tag.size, b"\0"), 5):
-                if xxh3_32(copy) == tag.check:
+def find_header(blob, frame_header):
+    """One copy of the first header that holds, from this frame header on."""
+    while frame_header and frame_header.kind != b"E":
+        at = frame_header.at + FRAME_HEADER
+        if frame_header.kind == b"H":
+            require(
+                frame_header.size <= 2**18,
+                f"a header of {frame_header.size} bytes is over the limit",
+            )
+            for copy in versions(
+                blob[at : at + 5 * frame_header.size].ljust(5 * frame_header.size, b"\0"), 5
+            ):
+                if xxh3_32(copy) == frame_header.check:
                     return copy
-        tag = search_tag(blob, at, tag.origin)
+        frame_header = search_frame_header(blob, at, frame_header.origin)
     raise FormatError("no header holds")
 
 
@@ -100,58 +105,78 @@ def parse_header(copy):
 
 
 def read_container(blob, start):
-    """Collect the codewords of the container at `start`. Their blocks say which are usable."""
-    tag = read_tag(blob, start) or search_tag(blob, start)
-    require(tag and tag.at - tag.position <= start, f"no container starts at byte {start}")
-    header = find_header(blob, tag)
+    """Collect the codewords of the container at `start`. Their packets say which are usable."""
+    frame_header = read_frame_header(blob, start) or search_frame_header(blob, start)
+    require(
+        frame_header and frame_header.at - frame_header.position <= start,
+        f"no container starts at byte {start}",
+    )
+    header = find_header(blob, frame_header)
     options = parse_header(header)
     n, k, b, full = options.n, options.k, options.b, options.m + options.Z
-    origin, codewords = tag.origin, []
+    origin, codewords = frame_header.origin, []
 
     def frame_size(height):
-        return TAG + ceil_div((height * n + k) * b, 8)
+        return FRAME_HEADER + ceil_div((height * n + k) * b, 8)
 
     def take_frame(at, height):
-        body = blob[at + TAG : at + frame_size(height)]
+        body = blob[at + FRAME_HEADER : at + frame_size(height)]
         codewords.append(unpack_symbols(body, b)[: height * n])
 
     def header_size(frames):
         """The bytes of the header that is due after so many frames, if any."""
-        return TAG + 5 * len(header) if frames & (frames - 1) == 0 else 0
+        return FRAME_HEADER + 5 * len(header) if frames & (frames - 1) == 0 else 0
 
     # Frame number `frames`, or the end, is expected at `expected`.
     frames, expected, final = 0, start + header_size(0), None
-    while tag:
-        while expected + frame_size(full) <= tag.at:  # a gap
+    while frame_header:
+        while expected + frame_size(full) <= frame_header.at:  # a gap
             take_frame(expected, full)
             frames += 1
             expected += frame_size(full) + header_size(frames)
 
-        if tag.kind == b"E":
-            require(tag.at + TAG <= len(blob), "the container is cut short in its end")
-            return Container(options, origin, codewords, tag.total, tag.check, tag.at + TAG)
-        if tag.kind == b"H":
-            frames = tag.frames
-            expected = after = tag.at + TAG + 5 * tag.size
+        if frame_header.kind == b"E":
+            require(
+                frame_header.at + FRAME_HEADER <= len(blob), "the container is cut short in its end"
+            )
+            return Container(
+                options,
+                origin,
+                codewords,
+                frame_header.total,
+                frame_header.check,
+                frame_header.at + FRAME_HEADER,
+            )
+        if frame_header.kind == b"H":
+            frames = frame_header.frames
+            expected = after = frame_header.at + FRAME_HEADER + 5 * frame_header.size
         else:
-            require(tag.kind in b"DP", f"a tag has the kind {tag.kind!r}")
-            require(options.Z < tag.size <= full, f"a frame has the height {tag.size}")
-            take_frame(tag.at, tag.size)
-            frames, after = tag.frames + 1, tag.at + frame_size(tag.size)
+            require(
+                frame_header.kind in b"DP", f"a frame_header has the kind {frame_header.kind!r}"
+            )
+            require(
+                options.Z < frame_header.size <= full, f"a frame has the height {frame_header.size}"
+            )
+            take_frame(frame_header.at, frame_header.size)
+            frames, after = frame_header.frames + 1, frame_header.at + frame_size(frame_header.size)
             expected = after + header_size(frames)
-            final = tag if tag.final else None
-        tag = next_tag(blob, tag, after)
+            final = frame_header if frame_header.final else None
+        frame_header = next_frame_header(blob, frame_header, after)
 
-    require(final and expected + TAG <= len(blob), "the container is cut short")
-    return Container(options, origin, codewords, final.total, None, expected + TAG)
+    require(final and expected + FRAME_HEADER <= len(blob), "the container is cut short")
+    return Container(options, origin, codewords, final.total, None, expected + FRAME_HEADER)
 
 
-def next_tag(blob, last, after):
-    """The container's next tag that holds. `last` is that of an item that stops at `after`."""
-    tag = read_tag(blob, after)
-    if not tag or tag.origin != last.origin:
-        tag = search_tag(blob, last.at + TAG, last.origin)
+def next_frame_header(blob, last, after):
+    """The next frame header that holds. `last` is that of an item that stops at `after`."""
+    frame_header = read_frame_header(blob, after)
+    if not frame_header or frame_header.origin != last.origin:
+        frame_header = search_frame_header(blob, last.at + FRAME_HEADER, last.origin)
     # A later container that starts with the same data has the same origin.
-    if tag and tag.position > last.position and tag.at - tag.position < after:
-        return tag
+    if (
+        frame_header
+        and frame_header.position > last.position
+        and frame_header.at - frame_header.position < after
+    ):
+        return frame_header
     return None

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from .bare import read_bits, read_text
-from .block import data_blocks, join_data, open_block, stream_key
-from .container import MAGIC, read_container, read_tag
+from .container import MAGIC, read_container, read_frame_header
 from .conventions import FormatError, require
 from .message import Layout
+from .packet import data_packets, join_data, open_packet, stream_key
 
 
 def decode(blob, options=None):
@@ -19,7 +19,7 @@ def decode(blob, options=None):
     require(blob, "the input is empty")
     if given.get("format") == "bits":
         return decode_codewords(*read_bits(blob, given))[0]
-    if MAGIC in blob or read_tag(blob, 0):
+    if MAGIC in blob or read_frame_header(blob, 0):
         return decode_containers(blob)
     return decode_codewords(*read_text(blob, given))[0]
 
@@ -37,16 +37,16 @@ def decode_containers(blob):
 
 
 def decode_codewords(options, codewords, origin=None):
-    """The data and its last digest. Without an origin, that of most blocks is the stream's."""
+    """The data and its last digest. Without an origin, that of most packets is the stream's."""
     layout, key = Layout(options), stream_key(options)
-    blocks = []
+    packets = []
     for codeword in codewords:
         try:
-            blocks.append(open_block(layout.read_block(codeword), key))
+            packets.append(open_packet(layout.read_packet(codeword), key))
         except FormatError:
             continue  # Parity may stand in for it. If not, join_data misses it.
-    require(blocks, "no codeword decodes under these options")
+    require(packets, "no codeword decodes under these options")
     if origin is None:
-        origin = Counter(block.origin for block in blocks).most_common(1)[0][0]
-    blocks = [block for block in blocks if block.origin == origin]
-    return join_data(data_blocks(blocks, options.P, options.G), key, origin)
+        origin = Counter(packet.origin for packet in packets).most_common(1)[0][0]
+    packets = [packet for packet in packets if packet.origin == origin]
+    return join_data(data_packets(packets, options.P, options.G), key, origin)

@@ -1,4 +1,4 @@
-"""Message: from a codeword's rows, corrected from the top down, to the bytes of its block."""
+"""Message: from a codeword's rows, corrected from the top down, to the bytes of its packet."""
 
 from collections import defaultdict
 from itertools import groupby, islice
@@ -42,10 +42,10 @@ class Layout:
                 len(self.pairs) == self.S + self.bch.s and 2 * self.S <= self.R,
                 f"the rows cannot carry T = {options.T}",
             )
-        require(len(self.block_range(options.m)) > 40, f"m = {options.m} leaves no room for data")
+        require(len(self.packet_range(options.m)) > 40, f"m = {options.m} leaves no room for data")
 
-    def block_range(self, r):
-        """The bytes of the message that are the block, with r payload rows."""
+    def packet_range(self, r):
+        """The bytes of the message that are the packet, with r payload rows."""
         if not self.options.T:
             return range(r * self.R // 8)
         if r < 2:
@@ -99,13 +99,13 @@ class Layout:
             context_of = [context << 1 | next(unread[context]) for context in context_of]
         return bits, context_of
 
-    def read_block(self, codeword):
-        """The block, still whitened, in the first hn symbols of a codeword."""
+    def read_packet(self, codeword):
+        """The packet, still whitened, in the first hn symbols of a codeword."""
         options = self.options
         h, spare = divmod(len(codeword), options.n)
         r = h - options.Z
-        block = self.block_range(r)
-        require(not spare and len(block) >= 40, "a codeword is too short for a block")
+        packet = self.packet_range(r)
+        require(not spare and len(packet) >= 40, "a codeword is too short for a packet")
         message, edges = [], [edge >> options.b for edge in self.edges]  # the top rows
         for i in range(r):
             row = codeword[options.k + i :: h]
@@ -116,4 +116,4 @@ class Layout:
             else:
                 bits, edges = self.read_row(row, edges, message[(i - 1) * self.S : i * self.S])
             message += bits
-        return bytes(sum(message[8 * at + i] << i for i in range(8)) for at in block)
+        return bytes(sum(message[8 * at + i] << i for i in range(8)) for at in packet)

@@ -1,6 +1,6 @@
 """From bodies to the file: put each body in its column, and read the rows from the top.
 
-Bodies that share a marker are told apart in the row where they part, by a search that drops a way
+Bodies that share an index are told apart in the row where they part, by a search that drops a way
 round as soon as it breaks a check.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from .chains import chain_of, presets, symbols
 from .header import header_root, parse_header
-from .markers import later_shuffle, marker_length, markers, section_width
+from .indexes import index_length, indexes, later_shuffle, section_width
 from .payload import parse_payload
 from .soft_rows import InvalidError, SoftRows, Words
 
@@ -22,7 +22,7 @@ def decode(bodies, counts=None):
     bodies = list(map(symbols, bodies))
     if len(set(map(len, bodies))) != 1:
         raise InvalidError("the bodies are not of one length")
-    words, top, sections = _match_markers(bodies, presets() if counts is None else [counts])
+    words, top, sections = _match_indexes(bodies, presets() if counts is None else [counts])
     reader = _Reader(words, top, len(bodies[0]))
 
     error = InvalidError("the sections have different headers, or do not use each body once")
@@ -37,20 +37,20 @@ def decode(bodies, counts=None):
     raise error
 
 
-def _match_markers(bodies, candidates):
+def _match_indexes(bodies, candidates):
     """Return the words, K, and the bodies that each column of each section may be."""
     n = len(bodies)
     w = section_width(n)
     for chain in map(chain_of, candidates):
-        words, top = Words(chain, 4, w), marker_length(chain, n)
-        sections = [markers(words, top, s) for s in range(n // w)]
-        expected = Counter(marker for section in sections for marker in section)
+        words, top = Words(chain, 4, w), index_length(chain, n)
+        sections = [indexes(words, top, s) for s in range(n // w)]
+        expected = Counter(index for section in sections for index in section)
         if expected == Counter(body[:top] for body in bodies):
             having = defaultdict(list)
             for body in bodies:
                 having[body[:top]].append(body)
-            return words, top, [[having[marker] for marker in section] for section in sections]
-    raise InvalidError("the markers match no chain")
+            return words, top, [[having[index] for index in section] for section in sections]
+    raise InvalidError("the indexes match no chain")
 
 
 class _Reader:

@@ -1,4 +1,4 @@
-"""Scaled counts, urns, matrices and the solver, against brute force."""
+"""Scaled counts, compositions, matrices and the solver, against brute force."""
 
 from collections import Counter
 from itertools import combinations, permutations, product
@@ -10,9 +10,11 @@ import pytest
 from streamcodec import Chain
 from streamcodec.chain import graph, presets
 from streamcodec.chain.scaling import scale
-from streamcodec.code.urns import Urns
+from streamcodec.chain.spec import resolve
+from streamcodec.code.composition import CompositionMatcher
 from streamcodec.soft import matrix
-from streamcodec.soft.solve import solve
+from streamcodec.soft.rows import SoftRows
+from streamcodec.soft.words import Words
 
 
 def closed_walk_exists(chain, start, length):
@@ -47,27 +49,29 @@ def test_a_multiple_of_the_chain_is_exact():
     "counts", [[[3, 2]], [[2, 1, 2]], [[1, 2], [0, 3], [2, 1]], [[1, 1, 1, 1]]]
 )
 def test_every_word_is_one_message_or_none(counts):
-    urns = Urns(np.array(counts))
+    compositions = CompositionMatcher(np.array(counts))
     orders = [sorted(set(permutations(np.repeat(range(len(row)), row)))) for row in counts]
     words = np.array([sum(parts, ()) for parts in product(*orders)], np.uint8)
-    messages, valid = urns.messages(words)
-    assert urns.bits == int(log2(len(words) * 63 / 64))
-    assert sorted(messages[valid, 0] >> 8 - urns.bits) == list(range(1 << urns.bits))
-    assert (urns.words(messages[valid]) == words[valid]).all()
+    messages, valid = compositions.messages(words)
+    assert compositions.bits == int(log2(len(words) * 63 / 64))
+    assert sorted(messages[valid, 0] >> 8 - compositions.bits) == list(
+        range(1 << compositions.bits)
+    )
+    assert (compositions.words(messages[valid]) == words[valid]).all()
 
 
 @pytest.mark.parametrize("counts", [[9000, 1], [1, 9000], [700, 0, 900, 5], [30_000, 20_001]])
 def test_long_words(counts):
-    urns = Urns(np.array([counts]))
-    bits = np.random.default_rng(0).random((3, urns.bits)) < [[0], [0.5], [1]]
-    words = urns.words(np.packbits(bits, axis=1))
-    messages, valid = urns.messages(words)
+    compositions = CompositionMatcher(np.array([counts]))
+    bits = np.random.default_rng(0).random((3, compositions.bits)) < [[0], [0.5], [1]]
+    words = compositions.words(np.packbits(bits, axis=1))
+    messages, valid = compositions.messages(words)
     assert valid.all() and (messages == np.packbits(bits, axis=1)).all()
     assert all(np.bincount(word, minlength=len(counts)).tolist() == counts for word in words)
     ideal = log2(factorial(sum(counts)) // prod(map(factorial, counts)))
-    assert ideal - (1.1 if sum(counts) < 16_000 else 25) < urns.bits < ideal
+    assert ideal - (1.1 if sum(counts) < 16_000 else 25) < compositions.bits < ideal
     words[0, 0] ^= 1
-    assert urns.messages(words)[1].tolist() == [False, True, True]
+    assert compositions.messages(words)[1].tolist() == [False, True, True]
 
 
 def dense(checks, bits):
@@ -85,28 +89,35 @@ def test_few_pairs_of_checks_meet_twice():
     assert len(pairs) == 1600 * comb(3, 2) + 400 * comb(9, 2)
 
 
-@pytest.mark.parametrize(("erased", "confident_errors"), [(0, 8), (225, 0), (205, 1), (190, 2)])
-def test_the_solver_goes_past_belief_propagation(erased, confident_errors):
-    """250 checks. Propagation alone stops near 200 erasures, and sooner with a wrong bit."""
-    rng, checks = np.random.default_rng(erased), matrix.row_checks(600, 250)
-    bits = rng.integers(0, 2, 600, np.uint8)
-    likelihoods = np.where(np.arange(2) == bits[:, None], 1, 1e-3).astype(np.float32)
-    places = rng.permutation(600)
-    likelihoods[places[:erased]] = 1
-    wrong = places[erased : erased + confident_errors]
-    likelihoods[wrong] = likelihoods[wrong, ::-1]
-    syndrome = dense(checks, 600) @ bits.astype(int) % 2
-    found = solve(checks, syndrome.astype(np.uint8), likelihoods, lambda b: (b == bits).all())
-    assert found is not None
+def comes_back(chain, width, checks, erased, wrong, seed):
+    """Whether a random row comes back with some places erased and some wrong."""
+    rng, rows = (
+        np.random.default_rng(seed),
+        SoftRows(Words(scale(resolve(chain), width)), 9, checks),
+    )
+    free, q = rows.words.free, rows.words.q
+    symbols = free.matcher.words(np.packbits(rng.integers(0, 2, (1, free.matcher.bits)), axis=1))[0]
+    syndrome = dense(rows.matrix, free.code_bits) @ free.bits_of(symbols).astype(int) % 2
+    got, places = free.word(symbols), rng.permutation(width)
+    got[places[:wrong]] = (got[places[:wrong]] + rng.integers(1, q, wrong)) % q
+    likelihoods = np.eye(q, dtype=np.float32)[got] + np.float32(1e-3)
+    likelihoods[places[wrong : wrong + erased]] = 1
+    found = rows.read_row(likelihoods, syndrome.astype(np.uint8))
+    return found is not None and np.array_equal(found.word, free.word(symbols))
 
 
-@pytest.mark.parametrize("wrong", [3, 4])
-def test_a_few_sure_but_wrong_symbols_are_found_among_many_erasures(wrong):
-    rng, size = np.random.default_rng(wrong), 400
-    checks, labels = matrix.row_checks(2 * size, 330), rng.integers(0, 4, size)
-    bits = (labels[:, None] >> np.arange(2) & 1).astype(np.uint8).ravel()
-    labels[-wrong:] ^= 3
-    likelihoods = np.eye(4, dtype=np.float32)[labels] + np.float32(1e-4)
-    likelihoods[:140] = 1
-    found = solve(checks, matrix.syndrome(checks, bits), likelihoods, lambda x: (x == bits).all())
-    assert found is not None
+@pytest.mark.parametrize(
+    ("chain", "width", "checks", "erased", "wrong", "least"),
+    [
+        ("0=1,1=1", 600, 250, 0, 8, 10),
+        ("0=1,1=1", 600, 250, 225, 0, 10),
+        ("0=1,1=1", 600, 250, 205, 1, 10),
+        ("0=1,1=1", 600, 250, 190, 2, 5),  # the rest are wrong words that have the right counts
+        ("dna-weak", 400, 330, 140, 3, 10),
+        ("dna-weak", 400, 330, 140, 4, 10),
+    ],
+)
+def test_the_solver_goes_past_belief_propagation(chain, width, checks, erased, wrong, least):
+    """With 250 checks, propagation alone stops near 200 erasures, and sooner with a wrong bit."""
+    right = [comes_back(chain, width, checks, erased, wrong, seed) for seed in range(10)]
+    assert sum(right) >= least

@@ -10,10 +10,10 @@ import pytest
 import streamcodec
 from streamcodec import Decoder
 
-# Codewords of 384 bytes, which hold BLOCK bytes each.
+# Codewords of 384 bytes, which hold PACKET bytes each.
 SMALL = {"chain": "00=116,01=70,10=70", "m": 8, "correct": 2}
-BLOCK = 99
-TAG = 135
+PACKET = 99
+FRAME_HEADER = 135
 
 
 def noise(size, seed=0):
@@ -77,14 +77,14 @@ class Item(NamedTuple):
 
 
 def items(blob):
-    """The items of one clean container, by the positions in its tags."""
+    """The items of one clean container, by the positions in its frame headers."""
     found, at = [], 0
     while not found or found[-1][0] != "E":
         kind, position, size = struct.unpack_from("<c9xQI", blob, at + 5)
         if position == at:
             found.append((kind.decode(), at, size))
         at = blob.find(b"\x89WCC\0", at + 1)
-    ends = [start for _, start, _ in found[1:]] + [found[-1][1] + TAG]
+    ends = [start for _, start, _ in found[1:]] + [found[-1][1] + FRAME_HEADER]
     return [Item(k, start, end, size) for (k, start, size), end in zip(found, ends, strict=True)]
 
 

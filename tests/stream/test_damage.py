@@ -9,9 +9,9 @@ import pytest
 import streamcodec
 from streamcodec import DataError, decode, encode
 from tests.stream.feeding import (
-    BLOCK,
+    FRAME_HEADER,
+    PACKET,
     SMALL,
-    TAG,
     decode_every_way,
     decode_with_report,
     frames,
@@ -22,7 +22,7 @@ from tests.stream.feeding import (
     wiped,
 )
 
-DATA = noise(10 * BLOCK + 30)
+DATA = noise(10 * PACKET + 30)
 PLAIN, WITH_PARITY = encode(DATA, **SMALL), encode(DATA, **SMALL, parity=(2, 4))
 
 
@@ -59,7 +59,7 @@ def test_a_burst_in_each_frame():
 
 
 def test_every_single_flip_is_corrected_and_reported():
-    data = noise(BLOCK + 1)
+    data = noise(PACKET + 1)
     blob = encode(data, **SMALL)
     for bit in range(8 * len(blob)):
         got, report = decode_with_report(flipped(blob, [bit]))
@@ -73,12 +73,12 @@ def test_no_single_flip_gives_wrong_bytes_without_correction():
             assert decode(flipped(blob, [bit])) == b"paper"
         except DataError:
             failures += 1
-    assert 800 < failures <= 8 * (frames(blob)[0].end - frames(blob)[0].start - TAG)
+    assert 800 < failures <= 8 * (frames(blob)[0].end - frames(blob)[0].start - FRAME_HEADER)
 
 
 @pytest.mark.parametrize("parity", [None, (1, 2)])
 def test_every_truncation_is_an_error(parity):
-    blob = encode(noise(BLOCK + 1), **SMALL, parity=parity)
+    blob = encode(noise(PACKET + 1), **SMALL, parity=parity)
     for size in range(len(blob)):
         with pytest.raises(streamcodec.TruncatedError):
             decode(blob[:size])
@@ -98,7 +98,7 @@ def test_any_two_frames_of_a_group_are_rebuilt():
 @pytest.mark.parametrize("size", [1, 50])
 def test_with_parity_bytes_may_come_and_go_anywhere(size):
     blob = encode(DATA[:250], **SMALL, parity=(2, 2))
-    for at in range(0, len(blob) - TAG, 7):
+    for at in range(0, len(blob) - FRAME_HEADER, 7):
         assert decode(replaced(blob, at, at, noise(size))) == DATA[:250], at
         assert decode(replaced(blob, at, at + size)) == DATA[:250], at
         assert decode(replaced(blob, at, at + size, noise(size))) == DATA[:250], at
@@ -113,7 +113,7 @@ def test_with_parity_the_start_may_be_lost():
 def test_all_but_the_codewords_and_one_header_may_be_lost():
     keep = [item for item in items(PLAIN) if item.kind == "H"][2]
     others = [
-        item._replace(end=item.start + TAG) if item.kind == "D" else item
+        item._replace(end=item.start + FRAME_HEADER) if item.kind == "D" else item
         for item in items(PLAIN)[:-3]
         if item != keep
     ]
@@ -125,7 +125,7 @@ def test_all_but_the_codewords_and_one_header_may_be_lost():
 def test_salvage_loses_only_the_frames_that_were_hit(hit, how):
     blob = PLAIN
     for frame in reversed([frames(PLAIN)[number] for number in hit]):
-        middle = frame.start + TAG + 60
+        middle = frame.start + FRAME_HEADER + 60
         blob = {
             "wiped": wiped(blob, frame),
             "removed": replaced(blob, frame.start, frame.end),
@@ -133,19 +133,19 @@ def test_salvage_loses_only_the_frames_that_were_hit(hit, how):
             "byte removed": replaced(blob, middle, middle + 1),
         }[how]
     got, report = salvage(blob)
-    lost = {at // BLOCK for start, end in report.lost_ranges for at in range(start, end)}
+    lost = {at // PACKET for start, end in report.lost_ranges for at in range(start, end)}
     assert (lost, report.frames_lost, report.status) == (set(hit), len(hit), "lost")
     assert got == blanked(DATA, report.lost_ranges)
-    with pytest.raises(DataError, match=rf"frames? {hit[0]} .* bytes {hit[0] * BLOCK} to"):
+    with pytest.raises(DataError, match=rf"frames? {hit[0]} .* bytes {hit[0] * PACKET} to"):
         decode_every_way(blob)
-    with pytest.warns(RuntimeWarning, match=f"bytes {hit[0] * BLOCK} to"):
+    with pytest.warns(RuntimeWarning, match=f"bytes {hit[0] * PACKET} to"):
         assert decode(blob, salvage=True) == got
 
 
 def test_salvage_beyond_what_parity_can_do():
     every = frames(WITH_PARITY)
     got, report = salvage(wiped(WITH_PARITY, every[0], *every[6:9], every[13]))
-    assert report.lost_ranges == [(4 * BLOCK, 7 * BLOCK)]
+    assert report.lost_ranges == [(4 * PACKET, 7 * PACKET)]
     assert (report.frames_rebuilt, report.frames_lost) == (2, 3)
     assert got == blanked(DATA, report.lost_ranges)
 
@@ -153,15 +153,15 @@ def test_salvage_beyond_what_parity_can_do():
 def test_salvage_goes_on_after_a_cut_and_after_junk():
     cut = PLAIN[: frames(PLAIN)[3].start + 200]
     got, report = salvage(cut + encode(b"second", **SMALL) + noise(3000) + encode(b"third"))
-    assert got == DATA[: 3 * BLOCK] + b"secondthird"
-    assert report.lost_ranges == [(3 * BLOCK, None), (3 * BLOCK + 6, None)]
+    assert got == DATA[: 3 * PACKET] + b"secondthird"
+    assert report.lost_ranges == [(3 * PACKET, None), (3 * PACKET + 6, None)]
 
 
 @pytest.mark.parametrize("blob", [PLAIN, WITH_PARITY], ids=["plain", "parity"])
 def test_frames_moved_about_never_give_wrong_bytes(blob):
     """The other files differ from the start, in one byte later on, or only in length."""
     parity = (2, 4) if blob is WITH_PARITY else None
-    datas = (DATA, DATA[::-1], replaced(DATA, 500, 501, b"!"), DATA[: 5 * BLOCK], DATA + b"!")
+    datas = (DATA, DATA[::-1], replaced(DATA, 500, 501, b"!"), DATA[: 5 * PACKET], DATA + b"!")
     others = [encode(data, **SMALL, parity=parity) for data in datas]
     pool = [other[f.start : f.end] for other in others for f in frames(other)]
     rng, outcomes = random.Random(2), set()

@@ -17,9 +17,9 @@ import pytest
 import streamcodec
 from streamcodec import decode, encode
 from streamcodec.protect.scheme import Scheme
-from tests.stream.feeding import BLOCK, SMALL, Pipe, frames, noise, read_file, wiped
+from tests.stream.feeding import PACKET, SMALL, Pipe, frames, noise, read_file, wiped
 
-DATA = noise(20 * BLOCK + 17)
+DATA = noise(20 * PACKET + 17)
 
 
 @pytest.fixture
@@ -29,12 +29,12 @@ def path(tmp_path):
 
 @pytest.fixture
 def decoded(monkeypatch):
-    """The numbers of the blocks that have been decoded."""
+    """The numbers of the packets that have been decoded."""
     numbers, original = [], Scheme.decode
 
     def spy(self, *frame):
         received = original(self, *frame)
-        numbers.append(received and received.block.number)
+        numbers.append(received and received.packet.number)
         return received
 
     monkeypatch.setattr(Scheme, "decode", spy)
@@ -211,8 +211,8 @@ def test_seeking_decodes_no_earlier_frame(parity, decoded):
     with streamcodec.open(io.BytesIO(blob + blob)) as file:
         assert file.seek(0, io.SEEK_END) == 2 * len(DATA)
         assert decoded == []
-        file.seek(len(DATA) + 14 * BLOCK)
-        assert file.read1(5) == DATA[14 * BLOCK :][:5]
+        file.seek(len(DATA) + 14 * PACKET)
+        assert file.read1(5) == DATA[14 * PACKET :][:5]
         assert decoded == [14]
 
 
@@ -221,12 +221,12 @@ def test_seeking_passes_a_loss_and_uses_parity():
     with streamcodec.open(io.BytesIO(wiped(blob, frames(blob)[5]))) as file:
         with pytest.raises(streamcodec.DataError, match="frame 5"):
             file.read()
-        file.seek(6 * BLOCK)
-        assert file.read() == DATA[6 * BLOCK :]
+        file.seek(6 * PACKET)
+        assert file.read() == DATA[6 * PACKET :]
     blob = encode(DATA, **SMALL, parity=(1, 4))
     with streamcodec.open(io.BytesIO(wiped(blob, frames(blob)[12]))) as file:
-        file.seek(10 * BLOCK + 1)
-        assert file.read() == DATA[10 * BLOCK + 1 :]
+        file.seek(10 * PACKET + 1)
+        assert file.read() == DATA[10 * PACKET + 1 :]
     assert file.report.frames_rebuilt == 1
 
 

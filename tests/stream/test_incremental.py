@@ -12,23 +12,23 @@ import streamcodec
 from streamcodec import Chain, Decoder, Encoder, decode, encode
 from tests import checker
 from tests.strategies import binary_chains, general_chains
-from tests.stream.feeding import BLOCK, SMALL, TAG, decode_every_way, frames, items, noise
+from tests.stream.feeding import FRAME_HEADER, PACKET, SMALL, decode_every_way, frames, items, noise
 
 PRESETS = ["no-11", "rare-101", "rll-1-7", "rll-2-7", "dna"]
-DEFAULT_BLOCK = 175_053
+DEFAULT_PACKET = 175_053
 
 
 def codewords(blob, chain):
     for frame in frames(blob):
         length = frame.size * chain.n + chain.k
-        yield checker.unpack(blob[frame.start + TAG : frame.end], chain.alphabet, length)
+        yield checker.unpack(blob[frame.start + FRAME_HEADER : frame.end], chain.alphabet, length)
 
 
-@pytest.mark.parametrize("size", [0, 1, DEFAULT_BLOCK - 1, DEFAULT_BLOCK, DEFAULT_BLOCK + 1])
-def test_sizes_around_a_block(size):
+@pytest.mark.parametrize("size", [0, 1, DEFAULT_PACKET - 1, DEFAULT_PACKET, DEFAULT_PACKET + 1])
+def test_sizes_around_a_packet(size):
     blob, chain = encode(noise(size)), Chain.preset("no-11")
     assert decode_every_way(blob) == noise(size)
-    assert len(frames(blob)) == 1 + (size > DEFAULT_BLOCK)
+    assert len(frames(blob)) == 1 + (size > DEFAULT_PACKET)
     for word in codewords(blob, chain):
         checker.check_codeword(chain, word)
 
@@ -66,12 +66,12 @@ def test_zeros_look_like_random_input_in_every_window():
         ones = np.cumsum(word, dtype=np.int64)
         return (ones[10_000:] - ones[:-10_000]) / 10_000 - 1132 / 4096
 
-    zeros, random = deviations(bytes(2 * DEFAULT_BLOCK)), deviations(noise(2 * DEFAULT_BLOCK))
+    zeros, random = deviations(bytes(2 * DEFAULT_PACKET)), deviations(noise(2 * DEFAULT_PACKET))
     assert zeros.std() < 1.15 * random.std()
     assert abs(zeros).max() < 1.25 * abs(random).max()
 
 
-@given(st.lists(st.integers(0, 3 * BLOCK), max_size=8), st.sampled_from([1, 3]), st.booleans())
+@given(st.lists(st.integers(0, 3 * PACKET), max_size=8), st.sampled_from([1, 3]), st.booleans())
 def test_output_does_not_depend_on_chunks_or_threads(sizes, threads, with_parity):
     options = {**SMALL, "parity": (1, 2) if with_parity else None}
     encoder, data, parts, at = Encoder(threads=threads, **options), noise(sum(sizes)), [], 0
@@ -90,7 +90,7 @@ def test_output_does_not_depend_on_chunks_or_threads(sizes, threads, with_parity
 def test_a_flush_makes_all_so_far_decodable(form, threads, options):
     encoder = Encoder(format=form, threads=threads, **options)
     decoder = Decoder(format=form, threads=threads, **options)
-    for size in (1, 0, BLOCK, BLOCK + 1, 7, 0):
+    for size in (1, 0, PACKET, PACKET + 1, 7, 0):
         data = noise(size)
         assert decoder.decode(encoder.encode(data) + encoder.flush()) == data
         assert decoder.needs_input and not decoder.eof
@@ -98,9 +98,9 @@ def test_a_flush_makes_all_so_far_decodable(form, threads, options):
     assert decoder.eof and decoder.report.status == "clean"
 
 
-@pytest.mark.parametrize("limit", [1, 50, BLOCK, 1000])
+@pytest.mark.parametrize("limit", [1, 50, PACKET, 1000])
 def test_max_length(limit):
-    data, decoder = noise(3 * BLOCK), Decoder()
+    data, decoder = noise(3 * PACKET), Decoder()
     assert decoder.decode(encode(data, **SMALL) + b"next", 0) == b""
     parts = []
     while not decoder.eof:
@@ -116,17 +116,17 @@ def test_max_length(limit):
 
 
 def test_a_frame_is_returned_as_soon_as_it_is_whole():
-    data, decoder = noise(3 * BLOCK), Decoder()
+    data, decoder = noise(3 * PACKET), Decoder()
     blob = encode(data, **SMALL)
     got = [(at + 1, part) for at in range(len(blob)) if (part := decoder.decode(blob[at : at + 1]))]
-    assert got == [(f.end, data[i * BLOCK :][:BLOCK]) for i, f in enumerate(frames(blob))]
+    assert got == [(f.end, data[i * PACKET :][:PACKET]) for i, f in enumerate(frames(blob))]
     assert decoder.eof and decoder.unused_data == b""
 
 
 def test_a_decoder_stays_failed():
-    blob, decoder = encode(noise(3 * BLOCK), **SMALL), Decoder()
+    blob, decoder = encode(noise(3 * PACKET), **SMALL), Decoder()
     cut = items(blob)[-1].start
-    assert decoder.decode(blob[:cut]) == noise(3 * BLOCK)
+    assert decoder.decode(blob[:cut]) == noise(3 * PACKET)
     for call in (decoder.finish, decoder.finish, lambda: decoder.decode(blob[cut:])):
         with pytest.raises(streamcodec.TruncatedError):
             call()
@@ -154,7 +154,11 @@ def test_concatenation():
     blob = first + first + encode(b"", **SMALL) + bytes(9000) + second + bytes(3)
     assert decode_every_way(blob) == b"oneonetwo"
     body = frames(second)[0]
-    damaged = second[: body.start + TAG] + bytes(body.end - body.start - TAG) + second[body.end :]
+    damaged = (
+        second[: body.start + FRAME_HEADER]
+        + bytes(body.end - body.start - FRAME_HEADER)
+        + second[body.end :]
+    )
     for tail in (second[:-1], second[:3], damaged, b"junk", bytes(5000) + b"\1"):
         with pytest.raises(streamcodec.DataError):
             decode_every_way(first + tail)
@@ -187,7 +191,7 @@ def test_options_and_results_pickle():
 
 @pytest.mark.parametrize("threads", [2, 5])
 def test_threads_with_full_frames(threads):
-    data = noise(30 * DEFAULT_BLOCK)
+    data = noise(30 * DEFAULT_PACKET)
     blob = encode(data, threads=threads, parity=(1, 7))
     assert blob == encode(data, parity=(1, 7))
     assert decode(blob, threads=threads) == data

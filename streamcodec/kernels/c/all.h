@@ -1,8 +1,9 @@
 /* Every kernel, gathered into the table that the including file names KERNELS.
  *
  * They are compiled three times: in portable.c, avx2.c and avx2_no_pext.c. Each such *set* gives
- * the same bytes as ../twins/, which is the definition. A loop trusts the sizes and offsets that
- * its KERNEL has checked, and nothing else: no content of any buffer can take it out of bounds.
+ * the same bytes as ../reference/, which is the definition. A loop trusts the sizes and offsets
+ * that its KERNEL has checked, and nothing else: no content of any buffer can take it out of
+ * bounds.
  */
 #include "bits.h"
 #include "boundary.h"
@@ -13,13 +14,13 @@
 #include "approximate.h"
 #include "bch.h"
 #include "bytes.h"
-#include "lattice.h"
+#include "placement.h"
 #include "ldpc.h"
 #include "matcher.h"
 #include "reroute.h"
 #include "tracks.h"
 #include "transpose.h"
-#include "urns.h"
+#include "composition.h"
 #include "walk.h"
 
 #include "frame.h"
@@ -27,8 +28,8 @@
 #define K(name) {#name, call_##name, METH_VARARGS, NULL}
 
 PyMethodDef KERNELS[] = {
-    K(add_product), K(advance), K(correct), K(count), K(draw), K(eliminate), K(fill), K(gather),
+    K(add_product), K(advance), K(correct), K(count), K(match), K(eliminate), K(fill), K(gather),
     K(locate), K(nearby), K(place), K(propagate), K(rank), K(read_rows), K(reroute), K(reserve),
-    K(share_out), K(stitch), K(syndromes), K(undraw), K(unrank), K(unstitch), K(unwalk), K(vote),
+    K(update_posteriors), K(stitch), K(syndromes), K(dematch), K(unrank), K(unstitch), K(unwalk), K(vote),
     K(walk), K(whiten), K(write_root), K(write_rows), {NULL, NULL, 0, NULL},
 };

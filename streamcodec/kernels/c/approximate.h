@@ -1,4 +1,4 @@
-/* Finding primers and markers in reads, in spite of errors. Both searches keep one bit for each
+/* Finding primers and indexes in reads, in spite of errors. Both searches keep one bit for each
  * position of a short sequence. A base is the low two bits of its code, and UNKNOWN matches none.
  */
 
@@ -29,14 +29,14 @@ static void locate(const uint8_t *reads, size_t count, size_t width, const uint8
     }
 }
 
-/* Wu and Manber's automaton (1992). Bit j of within[d] says that the marker so far is within d
+/* Wu and Manber's automaton (1992). Bit j of within[d] says that the index so far is within d
  * edits of the read's first j bases. */
 typedef struct {
     uint64_t within[MAX_EDITS + 1];
 } Prefixes;
 
 typedef struct {
-    const Markers *markers;
+    const IndexTable *indexes;
     uint64_t matches[4];
     size_t limit, most, found;
     uint32_t *out;
@@ -50,20 +50,20 @@ static inline Prefixes extended(Prefixes old, uint64_t matches) {
     return fresh;
 }
 
-static void try_marker(Search *search, size_t marker, Prefixes prefixes) {
-    const Markers *markers = search->markers;
-    for (size_t i = markers->bucket_length; i < markers->length; i++) {
-        prefixes = extended(prefixes, search->matches[markers->keys[marker] >> (62 - 2 * i) & 3]);
+static void try_index(Search *search, size_t index, Prefixes prefixes) {
+    const IndexTable *indexes = search->indexes;
+    for (size_t i = indexes->bucket_length; i < indexes->length; i++) {
+        prefixes = extended(prefixes, search->matches[indexes->keys[index] >> (62 - 2 * i) & 3]);
         if (!prefixes.within[search->limit]) return;
     }
-    if (search->found < search->most) search->out[search->found++] = (uint32_t)marker;
+    if (search->found < search->most) search->out[search->found++] = (uint32_t)index;
 }
 
 static void descend(Search *search, size_t prefix, size_t depth, Prefixes prefixes) {
-    const Markers *markers = search->markers;
-    if (depth == markers->bucket_length) {
-        const size_t end = smaller(markers->buckets[prefix + 1], markers->count);
-        for (size_t m = markers->buckets[prefix]; m < end; m++) try_marker(search, m, prefixes);
+    const IndexTable *indexes = search->indexes;
+    if (depth == indexes->bucket_length) {
+        const size_t end = smaller(indexes->buckets[prefix + 1], indexes->count);
+        for (size_t m = indexes->buckets[prefix]; m < end; m++) try_index(search, m, prefixes);
         return;
     }
     for (size_t base = 0; base < 4; base++) {
@@ -72,11 +72,11 @@ static void descend(Search *search, size_t prefix, size_t depth, Prefixes prefix
     }
 }
 
-/* For each read, up to `most` markers that are within `limit` edits of its start. */
-static void nearby(const Markers *markers, const uint8_t *reads, size_t count, size_t width,
+/* For each read, up to `most` indexes that are within `limit` edits of its start. */
+static void nearby(const IndexTable *indexes, const uint8_t *reads, size_t count, size_t width,
                    size_t limit, uint32_t *out, size_t most, uint32_t *found) {
     for (size_t r = 0; r < count; r++, reads += width) {
-        Search search = {markers, {0}, limit, most, 0, out + r * most};
+        Search search = {indexes, {0}, limit, most, 0, out + r * most};
         for (size_t j = 0; j < width; j++)
             search.matches[reads[j] & 3] |= (uint64_t)(reads[j] < UNKNOWN) << (j + 1);
         Prefixes empty;
@@ -99,11 +99,11 @@ KERNEL(nearby) {
     PARSE("(y*y*nn)y*nw*w*", v, v + 1, &bucket_length, &length, v + 2, &limit, v + 3, v + 4);
     const size_t count = items(v + 4, 4, 4), width = items(v + 2, count, 1);
     const size_t most = items(v + 3, 4 * count, 4);
-    const Markers markers = {v[0].buf, v[1].buf, items(v, 8, 8), (size_t)bucket_length,
+    const IndexTable indexes = {v[0].buf, v[1].buf, items(v, 8, 8), (size_t)bucket_length,
                              (size_t)length};
     RUN_IF(width && width < 64 && most && 0 <= limit && limit <= MAX_EDITS && 0 <= bucket_length &&
                bucket_length <= 14 && bucket_length <= length && length <= 32 &&
                items(v + 1, 4, 4) == ((size_t)1 << 2 * bucket_length) + 1,
-           nearby(&markers, v[2].buf, count, width, (size_t)limit, v[3].buf, most, v[4].buf));
+           nearby(&indexes, v[2].buf, count, width, (size_t)limit, v[3].buf, most, v[4].buf));
     Py_RETURN_NONE;
 }

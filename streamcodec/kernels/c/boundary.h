@@ -66,27 +66,27 @@ static int op_fits(const Op *op, int leaf, size_t units, size_t arena) {
            slot_fits(op->ones, op->size, arena);
 }
 
-/* A fan may write as many bits before a slot as a row has, and read as many after it. */
+/* A partition may write as many bits before a slot as a row has, and read as many after it. */
 static int quad_slot_fits(uint64_t slot, uint64_t size, const Quads *quads) {
     const size_t row = (quads->n + 63) / 64 + 2;
     return size <= quads->n && slot >= row && slot + size / 64 + row <= quads->half;
 }
 
-/* `v` is fans, contexts and an arena, and `shape` is sorts and half. */
-static int as_quads(const Py_buffer *v, const Py_ssize_t *shape, Lattice *lattice) {
-    const size_t fan_count = items(v, sizeof(Fan), 4), sorts = (size_t)shape[0];
+/* `v` is partitions, contexts and an arena, and `shape` is sorts and half. */
+static int as_quads(const Py_buffer *v, const Py_ssize_t *shape, Placement *placement) {
+    const size_t ops = items(v, sizeof(Partition), 4), sorts = (size_t)shape[0];
     const size_t context_count = items(v + 1, sizeof(Context), 4);
-    Quads *quads = &lattice->quads;
-    if (!fan_count) return 1;
-    *quads = (Quads){v[0].buf,        v[1].buf,         sorts,              fan_count - sorts,
-                     context_count,   (size_t)shape[1], lattice->depth / 2, lattice->n,
-                     lattice->stride, lattice->units,   v[2].buf};
+    Quads *quads = &placement->quads;
+    if (!ops) return 1;
+    *quads = (Quads){v[0].buf,        v[1].buf,         sorts,              ops - sorts,
+                     context_count,   (size_t)shape[1], placement->depth / 2, placement->n,
+                     placement->stride, placement->units,   v[2].buf};
     if (quads->k > 8 || quads->half >> 24) return 0; /* for quads_buckets.h's 16 and 32 bits */
-    int fits = lattice->plane_count == 2 && 0 < sorts && sorts <= fan_count;
-    for (const Fan *fan = quads->fans; fan < quads->fans + fan_count; fan++) {
-        fits &= quad_slot_fits(fan->source, fan->size, quads);
-        fits &= quad_slot_fits(fan->key, fan->size, quads);
-        for (int s = 0; s < 4; s++) fits &= quad_slot_fits(fan->to[s], fan->counts[s], quads);
+    int fits = placement->plane_count == 2 && 0 < sorts && sorts <= ops;
+    for (const Partition *op = quads->partitions; op < quads->partitions + ops; op++) {
+        fits &= quad_slot_fits(op->source, op->size, quads);
+        fits &= quad_slot_fits(op->key, op->size, quads);
+        for (int s = 0; s < 4; s++) fits &= quad_slot_fits(op->to[s], op->counts[s], quads);
     }
     for (const Context *c = quads->contexts; c < quads->contexts + context_count; c++) {
         fits &= quad_slot_fits(c->slot, c->size, quads) && c->vertex < 1u << 2 * quads->k;
@@ -98,30 +98,30 @@ static int as_quads(const Py_buffer *v, const Py_ssize_t *shape, Lattice *lattic
 
 /* `v` is ops, planes and an arena, and `shape` is depth, n, stride and units. After each comes what
  * as_quads takes. The array must hold the replayed rows and `rows` more. */
-static int as_lattice(const Py_buffer *v, const Py_ssize_t *shape, const Py_buffer *array,
-                      size_t rows, Lattice *lattice) {
+static int as_placement(const Py_buffer *v, const Py_ssize_t *shape, const Py_buffer *array,
+                      size_t rows, Placement *placement) {
     const size_t op_count = items(v, sizeof(Op), 4), room = items(v + 2, 8, 8);
     for (int i = 0; i < 6; i++)
         if (!small(shape[i])) return 0;
-    *lattice = (Lattice){v[0].buf,         v[1].buf,         items(v + 1, sizeof(Plane), 4),
+    *placement = (Placement){v[0].buf,         v[1].buf,         items(v + 1, sizeof(Plane), 4),
                          (size_t)shape[0], (size_t)shape[1], (size_t)shape[2],
                          (size_t)shape[3], v[2].buf,         {0}};
-    if (!planes_fit(lattice->planes, lattice->plane_count, lattice->units)) return 0;
-    for (size_t p = 0; p < lattice->plane_count; p++) {
-        const Plane *plane = lattice->planes + p;
+    if (!planes_fit(placement->planes, placement->plane_count, placement->units)) return 0;
+    for (size_t p = 0; p < placement->plane_count; p++) {
+        const Plane *plane = placement->planes + p;
         if (plane->first > plane->leaves || plane->leaves > plane->carries ||
             plane->carries > plane->end || plane->end > op_count)
             return 0;
         for (size_t i = plane->first; i < plane->end; i++)
-            if (!op_fits(lattice->ops + i, plane->leaves <= i && i < plane->carries,
-                         lattice->units, room))
+            if (!op_fits(placement->ops + i, plane->leaves <= i && i < plane->carries,
+                         placement->units, room))
                 return 0;
     }
-    return rows > 0 && slot_fits(0, lattice->n, room) &&
-           (lattice->n + 63) / 64 <= lattice->stride &&
-           lattice->depth + (uint64_t)rows * lattice->plane_count <=
-               items(array, 8 * lattice->stride, 8) &&
-           as_quads(v + 3, shape + 4, lattice);
+    return rows > 0 && slot_fits(0, placement->n, room) &&
+           (placement->n + 63) / 64 <= placement->stride &&
+           placement->depth + (uint64_t)rows * placement->plane_count <=
+               items(array, 8 * placement->stride, 8) &&
+           as_quads(v + 3, shape + 4, placement);
 }
 
 /* `tables` is the division table, exp and log. Words have at most `units` units. */
@@ -143,34 +143,36 @@ static size_t height_of(const Py_buffer *array, Py_ssize_t stride, Py_ssize_t n)
 
 /* `v` is the division table, exp, log, the pairs and the sorted row. `shape` is t and bits. */
 static int as_root(const Py_buffer *v, const Py_ssize_t *shape, Payload *payload) {
-    const Lattice *lattice = &payload->lattice;
-    const size_t planes = lattice->plane_count, pairs = items(v + 3, 8, 4);
-    if (!as_bch(v, shape[0], shape[1], longest_plane(lattice->planes, planes), &payload->bch) ||
+    const Placement *placement = &payload->placement;
+    const size_t planes = placement->plane_count, pairs = items(v + 3, 8, 4);
+    if (!as_bch(v, shape[0], shape[1], longest_plane(placement->planes, planes), &payload->bch) ||
         planes > MAX_PLANES || pairs != (planes + 1) * payload->bch.bits)
         return 0;
     payload->syndrome_bits = planes * payload->bch.bits;
     payload->pairs = v[3].buf;
     payload->sorted = v[4].buf;
     for (size_t i = 0; i < 2 * pairs; i++)
-        if (payload->pairs[i] >= lattice->n) return 0;
-    return items(v + 4, 8 * lattice->stride, 8) == planes &&
+        if (payload->pairs[i] >= placement->n) return 0;
+    return items(v + 4, 8 * placement->stride, 8) == planes &&
            payload->syndrome_bits <= payload->matcher.row_bits;
 }
 
-/* `v` is what as_lattice, as_matcher and as_root take, and the top rows. `shape` is what as_lattice
- * and as_root take, with t = 0 for no root. The array must hold `rows` rows besides the root. */
+/* `v` is what as_placement, as_matcher and as_root take, and the top rows. `shape` is what
+ * as_placement and as_root take, with t = 0 for no root. The array must hold `rows` rows besides
+ * the root. */
 static int as_payload(const Py_buffer *v, const Py_ssize_t *shape, const Py_buffer *array,
                       size_t rows, Payload *payload) {
     const int has_root = shape[6] != 0;
     payload->syndrome_bits = 0;
     payload->top = v[13].buf;
-    return as_lattice(v, shape, array, rows + has_root, &payload->lattice) &&
+    return as_placement(v, shape, array, rows + has_root, &payload->placement) &&
            as_matcher(v + 6, v + 7, shape[3], &payload->matcher) &&
            (!has_root || as_root(v + 8, shape + 6, payload)) &&
-           items(v + 13, 8 * payload->lattice.stride, 8) == payload->lattice.depth;
+           items(v + 13, 8 * payload->placement.stride, 8) == payload->placement.depth;
 }
 
-/* A message for `rows` rows. Its block is from `start` to `stop`, and has at least its checksum. */
+/* A message for `rows` rows. Its packet is from `start` to `stop`, and has at least its
+ * checksum. */
 static int as_message(const Py_buffer *view, Py_ssize_t start, Py_ssize_t stop,
                       const Payload *payload, size_t rows, Message *message) {
     if (!small(start) || stop > view->len || stop < 8 || start > stop - 8) return 0;
@@ -179,9 +181,10 @@ static int as_message(const Py_buffer *view, Py_ssize_t start, Py_ssize_t stop,
            holds(view, (Py_ssize_t)payload->syndrome_bits, rows, payload->matcher.row_bits);
 }
 
-/* The arguments that as_lattice and as_payload take, from v[0] and s[0] on. */
-#define LATTICE "y*y*w*y*y*w*nnnnnn"
-#define LATTICE_ARGUMENTS v, v + 1, v + 2, v + 3, v + 4, v + 5, s, s + 1, s + 2, s + 3, s + 4, s + 5
-#define PAYLOAD LATTICE "y*y*y*y*y*nny*y*y*"
+/* The arguments that as_placement and as_payload take, from v[0] and s[0] on. */
+#define PLACEMENT "y*y*w*y*y*w*nnnnnn"
+#define PLACEMENT_ARGUMENTS \
+    v, v + 1, v + 2, v + 3, v + 4, v + 5, s, s + 1, s + 2, s + 3, s + 4, s + 5
+#define PAYLOAD PLACEMENT "y*y*y*y*y*nny*y*y*"
 #define PAYLOAD_ARGUMENTS \
-    LATTICE_ARGUMENTS, v + 6, v + 7, v + 8, v + 9, v + 10, s + 6, s + 7, v + 11, v + 12, v + 13
+    PLACEMENT_ARGUMENTS, v + 6, v + 7, v + 8, v + 9, v + 10, s + 6, s + 7, v + 11, v + 12, v + 13

@@ -1,6 +1,6 @@
 /* How a kernel is called from Python: parse the arguments, check every size, and run a loop.
  *
- * A KERNEL takes the arguments of the function with its name in ../twins/. Buffers go into `v`:
+ * A KERNEL takes the arguments of the function with its name in ../reference/. Buffers go into `v`:
  * by "y*" or "w*", or by "O&" with INPUT or OUTPUT if the kernel needs to know their columns.
  */
 

@@ -1,11 +1,11 @@
 /* All the payload rows of a frame in one call, so that threads seldom need the GIL.
  *
- * These only call the other loops. ../twins/frame.py says what they do, and protect/rows.py why.
- * They go a batch of rows at a time, which keeps the words in cache between two steps.
+ * These only call the other loops. ../reference/frame.py says what they do, and protect/rows.py
+ * why. They go a batch of rows at a time, which keeps the words in cache between two steps.
  */
 
 static void write_root(const Payload *payload, const uint8_t *message, uint64_t *array) {
-    const Lattice *lattice = &payload->lattice;
+    const Placement *placement = &payload->placement;
     const size_t size = payload->syndrome_bits, units = (size + 15) / 16;
     const Divider divider = {&payload->bch, NULL, 0};
     uint16_t word[4 * MAX_PLANES * MAX_LIMBS];
@@ -13,10 +13,10 @@ static void write_root(const Payload *payload, const uint8_t *message, uint64_t 
     for (size_t i = 0; i < units; i++)
         word[i] = (uint16_t)get_bits(message, 16 * i, smaller(16, size - 16 * i));
     syndrome_of(&divider, word, units, check);
-    for (size_t p = 0; p < lattice->plane_count; p++) {
-        const uint64_t *sorted = payload->sorted + p * lattice->stride;
-        uint64_t *row = array + (lattice->depth + p) * lattice->stride;
-        memmove(row, sorted, 8 * lattice->stride);
+    for (size_t p = 0; p < placement->plane_count; p++) {
+        const uint64_t *sorted = payload->sorted + p * placement->stride;
+        uint64_t *row = array + (placement->depth + p) * placement->stride;
+        memmove(row, sorted, 8 * placement->stride);
         for (size_t i = 0; i < size + payload->bch.bits; i++) {
             const uint32_t left = payload->pairs[2 * i], right = payload->pairs[2 * i + 1];
             const uint64_t differ =
@@ -38,66 +38,67 @@ static size_t level_start(const Payload *payload, size_t end) {
     }
 }
 
-static void whiten_block(const Message *message) {
-    whiten(message->block + 8, message->block_size - 8, load64(message->block));
+static void whiten_packet(const Message *message) {
+    whiten(message->packet + 8, message->packet_size - 8, load64(message->packet));
 }
 
 static void write_rows(const Payload *payload, const Message *message, uint16_t *words, size_t rows,
                        uint64_t *array) {
-    const Lattice *lattice = &payload->lattice;
+    const Placement *placement = &payload->placement;
     const size_t size = payload->syndrome_bits, row_bits = payload->matcher.row_bits;
-    whiten_block(message);
+    whiten_packet(message);
     if (!size) {
         unrank(&payload->matcher, message->bytes, 0, words, rows);
-        place(lattice, words, rows, array);
+        place(placement, words, rows, array);
         return;
     }
-    const Divider divider = divider_for(&payload->bch, lattice->planes, lattice->plane_count, rows);
+    const Divider divider =
+        divider_for(&payload->bch, placement->planes, placement->plane_count, rows);
     for (size_t end = rows, first; end > 0; end = first) {
         first = level_start(payload, end);
         for (size_t row = first; row < end; row += BATCH) {
-            uint16_t *batch = words + row * lattice->units;
+            uint16_t *batch = words + row * placement->units;
             const size_t count = smaller(BATCH, end - row);
             unrank(&payload->matcher, message->bytes, size + row * row_bits, batch, count);
-            put_syndromes(&divider, lattice->planes, lattice->plane_count, batch, count,
-                          lattice->units, message->bytes, row * size);
+            put_syndromes(&divider, placement->planes, placement->plane_count, batch, count,
+                          placement->units, message->bytes, row * size);
         }
     }
     free(divider.powers);
     write_root(payload, message->bytes, array);
-    place(lattice, words, rows, array + lattice->plane_count * lattice->stride);
+    place(placement, words, rows, array + placement->plane_count * placement->stride);
 }
 
 /* Whether `count` rows are valid, from row `first` under the top ones on. */
-static int gather_all(const Lattice *lattice, uint64_t *array, size_t first, size_t count,
+static int gather_all(const Placement *placement, uint64_t *array, size_t first, size_t count,
                       uint16_t *words) {
-    array += first * lattice->plane_count * lattice->stride;
-    return gather(lattice, array, words, count, NULL, NULL, 0) == count;
+    array += first * placement->plane_count * placement->stride;
+    return gather(placement, array, words, count, NULL, NULL, 0) == count;
 }
 
 /* `words` has room for `rows`, of which only a batch is used. Returns -1 if out of memory. */
 static int read_rows(const Payload *payload, const uint8_t *packed, size_t packed_size,
                      uint64_t *array, size_t height, uint16_t *words, size_t rows,
                      const Message *message) {
-    const Lattice *lattice = &payload->lattice;
+    const Placement *placement = &payload->placement;
     const size_t size = payload->syndrome_bits, row_bits = payload->matcher.row_bits;
-    const size_t roots = size > 0, all_rows = (height - lattice->depth) / lattice->plane_count;
-    if (!unstitch(packed, packed_size, height, lattice->stride, lattice->n, array)) return -1;
-    const size_t top_size = 8 * lattice->depth * lattice->stride;
+    const size_t roots = size > 0, all_rows = (height - placement->depth) / placement->plane_count;
+    if (!unstitch(packed, packed_size, height, placement->stride, placement->n, array)) return -1;
+    const size_t top_size = 8 * placement->depth * placement->stride;
     if (top_size && memcmp(array, payload->top, top_size)) return 0;
-    if (roots && !gather_all(lattice, array, 0, 1, words)) return 0;
+    if (roots && !gather_all(placement, array, 0, 1, words)) return 0;
     for (size_t row = 0, cleared = 0; row < rows; row += BATCH) {
         const size_t count = smaller(BATCH, rows - row), bit = size + row * row_bits;
         const size_t end = (bit + count * row_bits + 7) / 8 + SLACK;
         memset(message->bytes + cleared, 0, end - cleared);
         cleared = end;
-        if (!gather_all(lattice, array, roots + row, count, words) ||
+        if (!gather_all(placement, array, roots + row, count, words) ||
             !rank(&payload->matcher, words, count, message->bytes, bit))
             return 0;
     }
     for (size_t row = roots + rows, most = smaller(BATCH, rows); row < all_rows; row += most)
-        if (!gather_all(lattice, array, row, smaller(most, all_rows - row), words)) return 0;
-    whiten_block(message);
+        if (!gather_all(placement, array, row, smaller(most, all_rows - row), words)) return 0;
+    whiten_packet(message);
     return 1;
 }
 

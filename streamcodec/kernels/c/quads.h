@@ -1,9 +1,9 @@
 /* Placing and gathering rows of a four-letter alphabet, a symbol at a time.
  *
- * It gives what lattice.h gives for valid rows, in fewer steps. A row is sorted into one slot for
+ * It gives what placement.h gives for valid rows, in fewer steps. A row is sorted into one slot for
  * each context, and this file turns those slots into the row's words and back. The arena has two
- * halves, for the high and the low bits, and a slot is at the same place in each. After them is room
- * for a row's words. In a slot, the bits after the last one are zero to the end of their word.
+ * halves, for the high and the low bits, and a slot is at the same place in each. After them is
+ * room for a row's words. In a slot, the bits after the last one are zero to the end of their word.
  *
  * The sort is in one of the two files included at the end. Each has gather_quads and place_quads,
  * which stop at the first row that is not valid, and return how many they did.
@@ -73,7 +73,7 @@ static void read_words(const Quads *quads, const uint16_t *word) {
 }
 
 #ifdef PEXT
-#include "quads_fans.h"
+#include "quads_partitions.h"
 #else
 #include "quads_buckets.h"
 #endif

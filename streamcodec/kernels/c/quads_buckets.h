@@ -50,7 +50,8 @@ static void pass_row(const Quads *quads, const Sorter *sorter) {
         contexts[j] = (uint16_t)((contexts[j] << 2 | symbols[j]) & mask);
 }
 
-/* A sorter for the row under the k on top. Its `next` is NULL if out of memory, or must be freed. */
+/* A sorter for the row under the k on top. Its `next` is NULL if out of memory, or must be
+ * freed. */
 static Sorter new_sorter(const Quads *quads, const uint64_t *array) {
     const size_t count = (size_t)1 << 2 * quads->k, width = (quads->n + 63) / 64 * 64;
     Sorter sorter = {calloc(4 * count + 3 * width + 64 * quads->half, 1), NULL, NULL, NULL};

@@ -114,7 +114,8 @@ PASS Lanes climb(Walk *restrict walk, size_t v, Lanes *restrict counts, Span *re
 
 /* Adds the span's values to the message, two at a time: each has at most 28 bits, so two fit a
  * 64-bit store at any offset in a byte. Each store repeats the bits of the one before that share
- * its first byte. What the stores wipe out before the span, and after the piece, is then put back. */
+ * its first byte. What the stores wipe out before the span, and after the piece, is then put
+ * back. */
 PASS void write_span(Span *span, size_t count, Lanes starts, Lanes bits, uint8_t *message) {
     union { __m256i halves[2]; uint64_t row[8]; } joined[SPAN / 2 + 1];
     union { Lanes lanes; uint32_t row[8]; } bytes[SPAN / 2 + 1], ends = {(starts + bits) >> 3};

@@ -1,6 +1,6 @@
 /* Swapping the tails of crossing paths until each path ends on the vertex it wants.
  *
- * This follows ../twins/reroute.py move for move; the idea is told there. `members` lists the
+ * This follows ../reference/reroute.py move for move; the idea is told there. `members` lists the
  * paths by the vertex they want. Group v starts at starts[v], with its strays[v] stray paths first,
  * and places[] is the inverse of members[].
  */

@@ -14,7 +14,7 @@
 #endif
 
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
-#error "the kernels are little-endian; their Python twins will be used"
+#error "the kernels are little-endian; their reference implementations will be used"
 #endif
 #if defined(__x86_64__) && defined(__GNUC__)
 #define HAVE_AVX2 1
@@ -27,12 +27,12 @@
 #define PATTERNS 65536
 #define MAX_SYMBOLS 16
 #define MAX_PLANES 4  /* bits in a symbol */
-#define MAX_URN 16384 /* symbols in one urn */
+#define MAX_PART 16384 /* symbols in one part of a constant-composition word */
 #define BAND 12       /* positions of its read that a track keeps */
 #define CENTRE 5      /* the likeliest of them is kept here */
 #define WINDOW 16     /* codes of its read that a track looks at in one step */
 #define UNKNOWN 252   /* from this code up, a base is N */
-#define MAX_EDITS 3   /* between a marker and the start of a read */
+#define MAX_EDITS 3   /* between an index and the start of a read */
 
 #ifdef _MSC_VER
 #define restrict __restrict
@@ -69,7 +69,7 @@ typedef struct {
 /* Sorts a slot four ways by another. Its context has `depth` symbols. */
 typedef struct {
     uint32_t depth, source, key, size, to[4], counts[4];
-} Fan;
+} Partition;
 
 /* A slot of symbols under one vertex, and its words: the high bits, and the low beside 0 and 1. */
 typedef struct {
@@ -77,7 +77,7 @@ typedef struct {
 } Context;
 
 typedef struct {
-    const Fan *fans; /* the sorts, and then the carries */
+    const Partition *partitions; /* the sorts, and then the carries */
     const Context *contexts;
     size_t sorts, carries, context_count, half, k, n, stride, units;
     uint64_t *arena;
@@ -89,7 +89,7 @@ typedef struct {
     size_t plane_count, depth, n, stride, units;
     uint64_t *arena;
     Quads quads; /* with no sorts if there is no such program */
-} Lattice;
+} Placement;
 
 typedef struct {
     const uint64_t *table; /* [8][256][limbs] */
@@ -100,23 +100,23 @@ typedef struct {
 /* Without a BCH code, `syndrome_bits` is 0 and there is no root. */
 typedef struct {
     Matcher matcher;
-    Lattice lattice;
+    Placement placement;
     Bch bch;
     size_t syndrome_bits;
     const uint32_t *pairs;
     const uint64_t *sorted, *top;
 } Payload;
 
-/* The bits that a frame's rows carry, and the part of them that is a block. */
+/* The bits that a frame's rows carry, and the part of them that is a packet. */
 typedef struct {
-    uint8_t *bytes, *block;
-    size_t block_size;
+    uint8_t *bytes, *packet;
+    size_t packet_size;
 } Message;
 
 typedef struct {
     const uint32_t *counts; /* [count][q] */
     size_t count, q, length; /* from one word to the next */
-} Urns;
+} Compositions;
 
 typedef struct {
     uint32_t first, end, heads[MAX_SYMBOLS];
@@ -148,7 +148,7 @@ typedef struct {
     const uint64_t *keys;
     const uint32_t *buckets;
     size_t count, bucket_length, length;
-} Markers;
+} IndexTable;
 
 static inline size_t longest_plane(const Plane *planes, size_t count) {
     size_t units = 0;

@@ -1,4 +1,4 @@
-/* Following reads down the rows of a pool. ../twins/tracks.py tells the model.
+/* Following reads down the rows of a pool. ../reference/tracks.py tells the model.
  *
  * Every array has one column for each track, and the loops run over a tile of TILE tracks at once,
  * in a form that compilers turn into vector instructions.
@@ -146,27 +146,27 @@ static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, co
 }
 
 /* Tracks of one read are neighbours, and compete for it. */
-static void share_out(const uint32_t *rivals, const float *ratio, float *share, size_t count,
+static void update_posteriors(const uint32_t *source, const float *ratio, float *posterior, size_t count,
                       float stays) {
     for (size_t first = 0, end; first < count; first = end) {
         float before = 0, after = 0;
-        for (end = first; end < count && rivals[end] == rivals[first]; end++) {
-            before += share[end];
-            after += share[end] *= ratio[end];
+        for (end = first; end < count && source[end] == source[first]; end++) {
+            before += posterior[end];
+            after += posterior[end] *= ratio[end];
         }
         const float scale = stays / (after + (before < stays ? 1 - before : 1 - stays));
-        for (size_t t = first; t < end; t++) share[t] = share[t] * scale + 1e-20f;
+        for (size_t t = first; t < end; t++) posterior[t] = posterior[t] * scale + 1e-20f;
     }
 }
 
-static void vote(const float *ratios, const float *share, const float *weight,
+static void vote(const float *ratios, const float *posterior, const float *weight,
                  const uint32_t *strand, size_t count, float *evidence) {
     for (size_t first = 0; first < count; first += TILE) {
         const size_t some = smaller(count - first, TILE);
         float logs[4][TILE];
         for (size_t s = 0; s < 4; s++)
             for (size_t t = 0, i = first; t < some; t++, i++)
-                logs[s][t] = weight[i] * quick_log(share[i] * ratios[s * count + i] + 1 - share[i]);
+                logs[s][t] = weight[i] * quick_log(posterior[i] * ratios[s * count + i] + 1 - posterior[i]);
         for (size_t t = 0; t < some; t++)
             for (size_t s = 0; s < 4; s++)
                 evidence[4 * (size_t)strand[first + t] + s] += logs[s][t];
@@ -190,12 +190,12 @@ KERNEL(advance) {
     Py_RETURN_NONE;
 }
 
-KERNEL(share_out) {
+KERNEL(update_posteriors) {
     float stays;
     PARSE("y*y*w*f", v, v + 1, v + 2, &stays);
     const size_t count = items(v, 4, 4);
     RUN_IF(count && items(v + 1, 4, 4) == count && items(v + 2, 4, 4) == count,
-           share_out(v[0].buf, v[1].buf, v[2].buf, count, stays));
+           update_posteriors(v[0].buf, v[1].buf, v[2].buf, count, stays));
     Py_RETURN_NONE;
 }
 

@@ -1,7 +1,8 @@
-/* Moving the top of each column between a whole strip's tiles and the packed codeword, with vectors.
+/* Moving the top of each column between a whole strip's tiles and the packed codeword, with
+ * vectors.
  *
- * Four lanes of a line are four columns, 64 apart, and so each starts at the same bit of a byte. Four
- * tiles give 32 bytes of each. See transpose.h, which moves the rest.
+ * Four lanes of a line are four columns, 64 apart, and so each starts at the same bit of a byte.
+ * Four tiles give 32 bytes of each. See transpose.h, which moves the rest.
  */
 
 typedef uint64_t Four __attribute__((vector_size(32), aligned(1), may_alias));

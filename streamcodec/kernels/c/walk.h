@@ -1,9 +1,9 @@
-/* Closed walks that leave each vertex by its exits in a given order. See ../twins/walk.py.
+/* Closed walks that leave each vertex by its exits in a given order. See ../reference/walk.py.
  *
- * As in urns.h, several blocks go side by side, because each step waits for the one before it.
- * A word has as much room after its lists as a block has steps, so no cursor can leave it.
+ * As in composition.h, several blocks go side by side, because each step waits for the one before
+ * it. A word has as much room after its lists as a block has steps, so no cursor can leave it.
  */
-#include "leaps.h"
+#include "walk_table.h"
 
 #define WALKERS 8
 
@@ -56,12 +56,12 @@ static ALWAYS_INLINE int walk_all(const Exits *exits, uint8_t *words, size_t siz
                                   size_t length, uint8_t *valid, int is_back, size_t count) {
     Stop *stops = new_stops(exits);
     if (!stops) return 0;
-    Leaps *leaps = new_leaps(exits, length, count, is_back);
+    StepTable *table = new_step_table(exits, length, count, is_back);
     for (size_t m = 0, some; m < count; m += some) {
         uint8_t *word = words + m * size, *block = blocks + m * length;
         uint8_t *verdict = is_back ? valid + m : NULL;
         some = smaller(count - m, WALKERS);
-        if (leaps && leap_through(exits, leaps, word, block, length, is_back)) {
+        if (table && walk_by_table(exits, table, word, block, length, is_back)) {
             if (is_back) *verdict = 1;
             some = 1;
         } else if (some == WALKERS) {
@@ -70,7 +70,7 @@ static ALWAYS_INLINE int walk_all(const Exits *exits, uint8_t *words, size_t siz
             walk_some(exits, stops, word, size, block, length, verdict, is_back, some);
         }
     }
-    free(leaps);
+    free(table);
     free(stops);
     return 1;
 }

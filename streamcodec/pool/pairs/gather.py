@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamcodec.errors import UsageError
-from streamcodec.kernels.tables import Bytes
+from streamcodec.kernels.tables import Bytes, Numbers
 from streamcodec.pool.pairs import joining, matching
-from streamcodec.pool.reads import Numbers, Reads, codes_of
+from streamcodec.pool.reads import Reads, codes_of
 from streamcodec.pool.workers import Map
 
 BATCH = 8192

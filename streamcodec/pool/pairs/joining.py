@@ -1,18 +1,17 @@
 """Joining the two reads of a pair, which run from opposite ends of one molecule.
 
-A strand is followed from its marker on, so the read from the far end helps only through its mate.
+A strand is followed from its index on, so the read from the far end helps only through its mate.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamcodec.kernels.tables import UNKNOWN, Bytes
-from streamcodec.pool.reads import Numbers, Reads, Views
+from streamcodec.kernels.tables import UNKNOWN, Bytes, Numbers
+from streamcodec.pool import tuning
+from streamcodec.pool.reads import Reads, Starts
 from streamcodec.pool.workers import Map
 
 _COMPARED = 32  # bases at the end of the first read
-_MATCH, _MISMATCH = 1.3, -2.7  # log-likelihood ratios, for 5% errors
-_SURE_OVERLAP = 30
 _BATCH = 8192
 
 
@@ -44,9 +43,9 @@ def _side_by_side(first: Reads, second: Reads) -> tuple[Bytes, Bytes, Numbers]:
     numbers = np.arange(len(first))
     width = int(max(first.lengths.max(), second.lengths.max(), _COMPARED))
     molecule = _molecule_lengths(first, second, width)
-    own = first.cut(Views.whole(numbers, False), 2 * width)
+    own = first.cut(Starts.whole(numbers, False), 2 * width)
     # Turned round, a mate ends where its molecule does.
-    turned = Views(numbers, np.full(len(numbers), True), second.lengths - molecule + 2 * width)
+    turned = Starts(numbers, np.full(len(numbers), True), second.lengths - molecule + 2 * width)
     return own, second.cut(turned, 2 * width, before=2 * width), molecule
 
 
@@ -63,8 +62,8 @@ def _join(first: Reads, second: Reads) -> list[tuple[Bytes, Numbers]]:
     settled = np.where(both, np.minimum(own, other), whole)
     whole[agree] = np.where(differ & ~clearer, UNKNOWN, settled)[agree]
     lengths = np.maximum(molecule, first.lengths)
-    apart = numbers[~agree | (both.sum(axis=1) < _SURE_OVERLAP)]
-    alone = second.cut(Views.whole(apart, False), width)
+    apart = numbers[~agree | (both.sum(axis=1) < tuning.SURE_OVERLAP)]
+    alone = second.cut(Starts.whole(apart, False), width)
     places = np.arange(2 * width)
     return [
         (whole[places < lengths[:, None]], lengths),
@@ -96,13 +95,13 @@ def _overlap_scores(first: Reads, second: Reads, width: int) -> NDArray[np.float
     numbers = np.arange(len(first))
     scores = np.zeros((len(first), 2 * width + 1), np.float32)
     # The mates' bases i and length - 1 - i are complements. One side is short, the other slides.
-    tail = first.cut(Views.whole(numbers, True), _COMPARED)
-    mate = second.cut(Views.whole(numbers, False), width + _COMPARED)
+    tail = first.cut(Starts.whole(numbers, True), _COMPARED)
+    mate = second.cut(Starts.whole(numbers, False), width + _COMPARED)
     rows = numbers[:, None]
     scores[rows, first.lengths[:, None] + np.arange(width + 1)] = _slide(tail, mate, width + 1)
     # A molecule that is shorter than the first read ends inside it, where the mate starts.
-    head = second.cut(Views.whole(numbers, False), _COMPARED)
-    inside = _slide(head, first.cut(Views.whole(numbers, True), width + _COMPARED), width)
+    head = second.cut(Starts.whole(numbers, False), _COMPARED)
+    inside = _slide(head, first.cut(Starts.whole(numbers, True), width + _COMPARED), width)
     lengths = np.maximum(first.lengths[:, None] - np.arange(1, width), 0)
     scores[rows, lengths] = inside[:, 1:]
     scores[:, :_COMPARED] = -50
@@ -117,5 +116,5 @@ def _slide(short: Bytes, long: Bytes, offsets: int) -> NDArray[np.float32]:
     for place in range(short.shape[1]):
         matches += long[:, place : place + offsets] == short[:, place, None]
         compared += known[:, place : place + offsets] & (short[:, place, None] < 4)
-    scores = np.float32(_MATCH - _MISMATCH) * matches + np.float32(_MISMATCH) * compared
-    return scores.astype(np.float32)
+    match, mismatch = np.float32(tuning.MATE_MATCH), np.float32(tuning.MATE_MISMATCH)
+    return np.asarray(match * matches + mismatch * (compared - matches), np.float32)

@@ -13,8 +13,9 @@ from os.path import basename
 import numpy as np
 from numpy.typing import NDArray
 
+from streamcodec.kernels.tables import Numbers
 from streamcodec.pool.pairs.joining import agreement
-from streamcodec.pool.reads import Numbers, Reads
+from streamcodec.pool.reads import Reads
 
 _LEAST_MATE, _MOST_MATE = 25, 600  # bases. Shorter reads are indexes or UMIs, and longer have none.
 _MOST_SERIES = 8  # in one file. After that many reads of one name, they count as another name's.

@@ -1,23 +1,29 @@
-"""Step 2, which drives the others: decode each frame into a block, in several threads."""
+"""Step 2, which drives the others: decode each frame into a packet, in several threads."""
 
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 from streamcodec.buffers import Buffers
 from streamcodec.errors import DataError, Error, UsageError
 from streamcodec.formats.items import Damage, End, Frame, Item, Junk, Label, Start
-from streamcodec.protect.scheme import Received, Scheme
-from streamcodec.stream.decoding.give_bytes import Output
-from streamcodec.stream.decoding.order_blocks import BlockOrder
+from streamcodec.formats.window import NeedInput
+from streamcodec.protect.scheme import Decoded, Scheme
+from streamcodec.stream.decoding.give_bytes import Data, Output
+from streamcodec.stream.decoding.order_packets import PacketOrder
 from streamcodec.stream.decoding.read_items import ItemReader, scheme_of
 from streamcodec.stream.options import Options
 from streamcodec.stream.report import Report
 from streamcodec.stream.threads import Pipeline
 
-# A stream starts, a frame as it was stored, bytes of data, the stream ends, or None: the window
-# needs more input.
-Event = Scheme | Frame | memoryview | End | None
-_Decoded = tuple[Frame, Received | None]
+
+class StreamStart(NamedTuple):
+    scheme: Scheme
+
+
+# Each Frame is given as it was stored, before the Data that it holds.
+Event = StreamStart | Frame | Data | End | NeedInput
+_Decoded = tuple[Frame, Decoded | None]
 _MAX_UNREADABLE = 16  # a new header costs tables, so a file of nothing else could take very long
 
 
@@ -58,21 +64,21 @@ class Decoding:
             if isinstance(item, Start):
                 if is_new := item.header != header:
                     header, scheme = item.header, scheme_of(item.header)
-                yield scheme
-                order = BlockOrder(scheme, item, self.output)
+                yield StreamStart(scheme)
+                order = PacketOrder(scheme, item, self.output)
                 yield from self._one_stream(scheme, order, items)
                 unreadable += is_new and not order.has_read
                 if unreadable > _MAX_UNREADABLE:
                     raise DataError(f"{unreadable} containers have no frame that can be read")
             elif isinstance(item, Junk):
                 yield from self.output.lose(None, 0, DataError(item.what))
-            elif item is None:
-                yield None
+            elif isinstance(item, NeedInput):
+                yield NeedInput()
             else:
                 self.report.damaged = True
 
     def _one_stream(
-        self, scheme: Scheme, order: BlockOrder, items: Iterator[Item | None]
+        self, scheme: Scheme, order: PacketOrder, items: Iterator[Item | NeedInput]
     ) -> Iterator[Event]:
         self._stream_start = self.output.position
         self._group_bytes = scheme.parity[1] * scheme.capacity if scheme.parity else 0
@@ -87,8 +93,8 @@ class Decoding:
             elif isinstance(item, Frame) and not (item.label and self._is_unwanted(item.label)):
                 job = partial(_decode, scheme, item, self._buffers)
                 yield from _put_in_order(self._pipeline.put(job), order)
-            elif item is None and self.reads_ahead:
-                yield None
+            elif isinstance(item, NeedInput) and self.reads_ahead:
+                yield NeedInput()
             else:
                 yield from _put_in_order(self._pipeline.drain(), order)
                 if isinstance(item, Frame):
@@ -99,7 +105,7 @@ class Decoding:
                     yield item
                     return
                 else:
-                    yield None
+                    yield NeedInput()
 
     def _is_unwanted(self, label: Label, margin: int = 0) -> bool:
         """Whether a frame's data ends at least `margin` bytes before where a seek is going."""
@@ -116,7 +122,7 @@ def _decode(scheme: Scheme, frame: Frame, buffers: Buffers) -> _Decoded:
     return frame, scheme.decode(frame.packed, frame.height, buffers)
 
 
-def _put_in_order(results: Iterator[_Decoded], order: BlockOrder) -> Iterator[Event]:
+def _put_in_order(results: Iterator[_Decoded], order: PacketOrder) -> Iterator[Event]:
     for frame, received in results:
         if received or not frame.guessed:
             yield frame

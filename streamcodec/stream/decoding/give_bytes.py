@@ -1,6 +1,7 @@
 """Step 4: give the user the bytes, and for lost ones an error, or with salvage zeros."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from streamcodec.errors import DataError
 from streamcodec.formats.window import Window
@@ -9,6 +10,12 @@ from streamcodec.stream.report import Report
 FREE_FILL = 64 << 20  # zeros that salvage may write, beyond one for each byte of input
 FAR = 1 << 80  # a target beyond any end
 _ZEROS = memoryview(bytes(1 << 16))
+
+
+class Data(NamedTuple):
+    """The next decoded bytes."""
+
+    view: memoryview
 
 
 class Output:
@@ -21,11 +28,11 @@ class Output:
         self._window, self.report, self.salvage = window, report, salvage
         self.position = self.target = self._filled = 0
 
-    def give(self, data: memoryview) -> Iterator[memoryview]:
+    def give(self, data: memoryview) -> Iterator[Data]:
         unwanted = max(0, self.target - self.position)
         self.position += len(data)
         if unwanted < len(data):
-            yield data[unwanted:]
+            yield Data(data[unwanted:])
 
     def pass_to(self, position: int) -> None:
         """Advance to `position` without giving bytes. It comes from the file, so check its size."""
@@ -33,7 +40,7 @@ class Output:
             raise DataError(f"the stream claims {position:,} bytes, which cannot be true")
         self.position = position
 
-    def lose(self, size: int | None, frames: int, error: DataError) -> Iterator[memoryview]:
+    def lose(self, size: int | None, frames: int, error: DataError) -> Iterator[Data]:
         """Report that the next bytes are lost. Then raise the error, or give zeros for them."""
         end = None if size is None else self.position + size
         if end is not None and max(1, end) <= self.target:

@@ -6,11 +6,11 @@ from streamcodec.formats.items import Start
 from streamcodec.protect.scheme import Scheme
 
 
-def lost_blocks(
-    scheme: Scheme, stream: Start, blocks: range, start: int, size: int | None, cut: str | None
+def lost_packets(
+    scheme: Scheme, stream: Start, packets: range, start: int, size: int | None, cut: str | None
 ) -> DataError:
-    """These blocks held `size` bytes of the output from `start` on. None if that is not known."""
-    first, last = scheme.frame_index(blocks.start), scheme.frame_index(blocks.stop - 1)
+    """These packets held `size` bytes of the output from `start` on. None if that is not known."""
+    first, last = scheme.frame_index(packets.start), scheme.frame_index(packets.stop - 1)
     frames = f"frames {first:,} to {last:,} are" if last > first else f"frame {first:,} is"
     if size is None:
         span = f"all from byte {start:,}"

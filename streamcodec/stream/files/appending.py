@@ -5,8 +5,7 @@ import os
 from contextlib import suppress
 from typing import Any
 
-from streamcodec.formats import detect
-from streamcodec.formats import tag as tags
+from streamcodec.formats import detect, frame_header
 from streamcodec.stream.files.any_file import LACKING, is_plain
 
 UNFINISHED = (
@@ -42,9 +41,9 @@ def _ending(file: Any) -> str | None:
     if detect.looks_like_text(file.read(detect.SAMPLE)):
         return "text"
     end = _before_padding(file)
-    file.seek(max(0, end - tags.TAG_BYTES))
-    tag = tags.parse(raw := file.read(tags.TAG_BYTES))
-    is_finished = tag and tag.kind == tags.END and raw.endswith(tags.CLOSE)
+    file.seek(max(0, end - frame_header.HEADER_BYTES))
+    header = frame_header.parse(raw := file.read(frame_header.HEADER_BYTES))
+    is_finished = header and header.kind == frame_header.END and raw.endswith(frame_header.CLOSE)
     return None if is_finished or not end else "unfinished"
 
 

@@ -13,19 +13,19 @@ from typing import Protocol
 from weakref import WeakKeyDictionary
 
 
-class Writer(Protocol):
+class OpenWriter(Protocol):
     def _finish_at_exit(self) -> None: ...
 
 
 # Each open writer, and the file under it. Held here, that file outlives its writer.
-_writers: "WeakKeyDictionary[Writer, object]" = WeakKeyDictionary()
+_writers: "WeakKeyDictionary[OpenWriter, object]" = WeakKeyDictionary()
 
 
-def watch(writer: Writer, file: object) -> None:
+def watch(writer: OpenWriter, file: object) -> None:
     _writers[writer] = file
 
 
-def forget(writer: Writer) -> None:
+def forget(writer: OpenWriter) -> None:
     _writers.pop(writer, None)
 
 

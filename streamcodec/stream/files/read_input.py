@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from streamcodec.formats.window import Window
+from streamcodec.formats.window import NeedInput, Window
 from streamcodec.running import Advance, no_progress
 from streamcodec.stream.decoding.decode_frames import Decoding, Event
 from streamcodec.stream.files.any_file import File, may_bypass_read, position_of, read_some
@@ -41,10 +41,12 @@ class InputFile:
             window.feed(read_some(self._file, size))
         window.closed, self._at = window.end == before, window.end
 
-    def serve(self, window: Window, items: Iterable[_T | None], advance: Advance) -> Iterator[_T]:
-        """A reader's items, with a read for each None. `advance` is told of the bytes passed."""
+    def serve(
+        self, window: Window, items: Iterable[_T | NeedInput], advance: Advance
+    ) -> Iterator[_T]:
+        """A reader's items, with a read for each NeedInput. `advance` gets the bytes passed."""
         for item in items:
-            if item is None:
+            if isinstance(item, NeedInput):
                 before = self._at
                 self.fill(window)
                 advance(self._at - before)

@@ -4,21 +4,20 @@ import io
 from typing import Any
 
 from streamcodec.errors import UsageError
+from streamcodec.formats.window import NeedInput
 from streamcodec.stream.decoding.decode_frames import Decoding
-from streamcodec.stream.decoding.give_bytes import FAR
+from streamcodec.stream.decoding.give_bytes import FAR, Data
 from streamcodec.stream.files.any_file import File
 from streamcodec.stream.files.read_input import InputFile
 from streamcodec.stream.options import Options
 from streamcodec.stream.report import Report
 
-_NO_MORE = object()
-
 
 class SeekableReader(io.RawIOBase):
     """A raw stream of a file's decoded bytes.
 
-    In a container, a seek forwards hops from tag to tag without decoding. A seek to before the
-    latest decoded piece starts again from the beginning of the file.
+    In a container, a seek forwards hops along the frame headers without decoding. A seek to before
+    the latest decoded piece starts again from the beginning of the file.
     """
 
     def __init__(self, file: File, options: Options) -> None:
@@ -74,12 +73,12 @@ class SeekableReader(io.RawIOBase):
         """The rest of the frame that the position is in. Empty at the end of the file."""
         decoding = self._decoding
         while self._position >= self._end:
-            event = next(decoding, _NO_MORE)
-            if event is None:
+            event = next(decoding, None)
+            if isinstance(event, NeedInput):
                 self._input.fill(decoding.window)
-            elif isinstance(event, memoryview):
-                self._piece, self._end = event, decoding.output.position
-            elif event is _NO_MORE:
+            elif isinstance(event, Data):
+                self._piece, self._end = event.view, decoding.output.position
+            elif event is None:
                 self._size = decoding.output.position
                 if self._end != self._size:
                     self._piece, self._end = memoryview(b""), self._size

@@ -26,33 +26,33 @@ def payload_matrix(checks, length):
     return Matrix(checks, [3 if i % 5 else 9 for i in range(length)])
 
 
-def _deck(checks):
+def _queue(checks):
     for d in count():
         yield from shuffle(checks, 2**60 + checks * 2**32 + d).tolist()
 
 
 def _deal(checks, weights):
-    """Yield (bit, check) for each card that is taken."""
-    deck = _deck(checks)
-    hand = list(islice(deck, 32))
+    """Yield (bit, check) for each pick that is taken."""
+    queue = _queue(checks)
+    candidates = list(islice(queue, 32))
     sharing = [set() for _ in range(checks)]  # The checks with which each shares an earlier bit.
     for bit in sorted(range(len(weights)), key=weights.__getitem__):
         has, avoid = set(), set()
         for _ in range(min(weights[bit], ceil_div(checks, 2))):
-            card = _first(hand, avoid)
-            while card is None:
-                card = _first(hand, has)
-                if card is None:
-                    hand = [*hand[1:], next(deck)]
-            hand.remove(card)
-            hand.append(next(deck))
-            has.add(card)
-            avoid.add(card)
-            avoid |= sharing[card]
-            yield bit, card
-        for card in has:
-            sharing[card] |= has
+            pick = _first(candidates, avoid)
+            while pick is None:
+                pick = _first(candidates, has)
+                if pick is None:
+                    candidates = [*candidates[1:], next(queue)]
+            candidates.remove(pick)
+            candidates.append(next(queue))
+            has.add(pick)
+            avoid.add(pick)
+            avoid |= sharing[pick]
+            yield bit, pick
+        for pick in has:
+            sharing[pick] |= has
 
 
-def _first(hand, excluded):
-    return next((card for card in hand if card not in excluded), None)
+def _first(candidates, excluded):
+    return next((pick for pick in candidates if pick not in excluded), None)

@@ -4,9 +4,9 @@ from itertools import groupby
 
 import numpy as np
 
+from .compositions import Compositions
 from .conventions import InvalidError
 from .scaling import scale
-from .urns import Urns
 
 
 class Words:
@@ -27,10 +27,10 @@ class Words:
 
         degrees = (table > 0).sum(axis=1)
         self._free = np.flatnonzero(degrees[self._vertex] >= 2)
-        self._urns = Urns(table[degrees >= 2].tolist())
+        self._compositions = Compositions(table[degrees >= 2].tolist())
         self._ranks = (table > 0).cumsum(axis=1) - 1
         self._b = max(int(degrees.max() - 1).bit_length(), 1)
-        self.message_bits = self._urns.bits  # B
+        self.message_bits = self._compositions.bits  # B
         self.code_length = self._b * len(self._free)  # N
 
     def columns(self, above, order):
@@ -54,4 +54,4 @@ class Words:
         return np.repeat(places[self._free], self._b)
 
     def message(self, word):
-        return self._urns.message(word[self._free].tolist())
+        return self._compositions.message(word[self._free].tolist())

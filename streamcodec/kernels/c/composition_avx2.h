@@ -1,0 +1,172 @@
+/* The steps of composition_steps.h for two symbols, on WIDE messages at once, four to a vector.
+ *
+ * A step uses at most 16 bits of a message, and four steps at most 56. So the message is read or
+ * written once in four steps, and the word once in eight.
+ */
+
+#define WIDE 16
+#define QUADS (WIDE / 4)
+
+typedef uint64_t Quad __attribute__((vector_size(32)));
+
+static inline Quad low_product(Quad a, Quad b) {
+    return (Quad)_mm256_mul_epu32((__m256i)a, (__m256i)b);
+}
+
+static inline Quad quad_up(Quad a, Quad by) {
+    return (Quad)_mm256_sllv_epi64((__m256i)a, (__m256i)by);
+}
+
+static inline Quad quad_down(Quad a, Quad by) {
+    return (Quad)_mm256_srlv_epi64((__m256i)a, (__m256i)by);
+}
+
+/* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. */
+static inline Quad border_of(Quad range, Quad zeros, uint64_t total, uint64_t inverse) {
+    const Quad low = (Quad){0} + inverse, high = low >> 32, top = range >> 32;
+    const Quad middle = low_product(top, low) + (low_product(range, low) >> 32);
+    const Quad unit = low_product(top, high) + (middle >> 32) +
+                      ((low_product(range, high) + (middle & 0xFFFFFFFF)) >> 32);
+    const Quad border = low_product(unit, zeros) + (low_product(unit >> 32, zeros) << 32);
+    const Quad is_last = (Quad)(zeros == total);
+    return (range & is_last) | (border & ~is_last);
+}
+
+static inline Quad quad_room(Quad range) {
+    return ((Quad)(range >> 56 == 0) & 8) + ((Quad)(range >> 48 == 0) & 8);
+}
+
+static ALWAYS_INLINE Quad load_quad(const uint8_t *from, size_t apart, size_t size) {
+    uint64_t values[4] = {0};
+    for (size_t m = 0; m < 4; m++) memcpy(values + m, from + m * apart, size);
+    return (Quad){values[0], values[1], values[2], values[3]};
+}
+
+/* The 8 bytes of four messages from these bits on, which are whole bytes in. */
+static inline Quad fetch_ahead(const uint8_t *messages, size_t stride, Quad bit) {
+    Quad ahead;
+    for (size_t m = 0; m < 4; m++)
+        ahead[m] = load_big_endian(messages + m * stride + smaller(bit[m] / 8, stride - 8));
+    return ahead;
+}
+
+typedef struct {
+    Quad range, zeros, bit, symbols;
+    Quad point, ahead; /* to match: the point, and the message after it */
+    Quad low, high;    /* to dematch: the sum of the parts' starts, in 128 bits */
+} Coder;
+
+static ALWAYS_INLINE void match_steps(Coder *restrict coders, uint64_t total, size_t steps,
+                                     const uint8_t *messages, size_t stride) {
+    for (size_t step = 0; step < steps; step++, total--) {
+        const uint64_t inverse = UINT64_MAX / total;
+        for (size_t v = 0; v < QUADS; v++) {
+            Coder *c = coders + v;
+            if (step % 4 == 0) c->ahead = fetch_ahead(messages + 4 * v * stride, stride, c->bit);
+            const Quad border = border_of(c->range, c->zeros, total, inverse);
+            const Quad is_zero = (Quad)(c->point < border);
+            const Quad range = (border & is_zero) | ((c->range - border) & ~is_zero);
+            const Quad room = quad_room(range);
+            c->point = quad_up(c->point - (border & ~is_zero), room) |
+                       quad_down(c->ahead, 64 - room);
+            c->ahead = quad_up(c->ahead, room);
+            c->range = quad_up(range, room);
+            c->bit += room;
+            c->zeros += is_zero;
+            c->symbols = c->symbols >> 8 | (~is_zero & (uint64_t)1 << 56);
+        }
+    }
+}
+
+static void match_wide(const Compositions *list, const uint8_t *messages, size_t stride,
+                       uint8_t *words) {
+    Coder coders[QUADS] = {0};
+    for (size_t v = 0; v < QUADS; v++) {
+        coders[v].point = fetch_ahead(messages + 4 * v * stride, stride, (Quad){0}) >> 8;
+        coders[v].range += FIRST_RANGE;
+        coders[v].bit += 56;
+    }
+    for (size_t u = 0; u < list->count; u++) {
+        const uint32_t *counts = list->counts + 2 * u;
+        for (size_t v = 0; v < QUADS; v++) coders[v].zeros = (Quad){0} + counts[0];
+        for (size_t total = counts[0] + counts[1], steps; total; total -= steps, words += steps) {
+            steps = smaller(total, 8);
+            match_steps(coders, total, steps, messages, stride);
+            for (size_t m = 0; m < WIDE; m++) {
+                const uint64_t symbols = coders[m / 4].symbols[m % 4] >> 8 * (8 - steps);
+                if (steps == 8) store64(words + m * list->length, symbols);
+                else
+                    for (size_t i = 0; i < steps; i++)
+                        words[m * list->length + i] = (uint8_t)(symbols >> 8 * i);
+            }
+        }
+    }
+}
+
+/* Moves the high halves into `sums`, where they belong 8 bytes before the low ones. */
+static inline void flush_high(Coder *c, uint64_t *sums, size_t stride) {
+    for (size_t m = 0; m < 4; m++)
+        (sums - 8)[m * (stride + 8) + smaller(c->bit[m] / 8, stride - 1)] += c->high[m];
+    c->high = (Quad){0};
+}
+
+static inline void add_to_sum(Coder *c, Quad value) {
+    c->low += value;
+    c->high -= (Quad)(c->low < value);
+}
+
+static ALWAYS_INLINE void dematch_steps(Coder *restrict coders, uint64_t total, size_t steps,
+                                       uint64_t *sums, size_t stride) {
+    for (size_t step = 0; step < steps; step++, total--) {
+        const uint64_t inverse = UINT64_MAX / total;
+        for (size_t v = 0; v < QUADS; v++) {
+            Coder *c = coders + v;
+            const Quad border = border_of(c->range, c->zeros, total, inverse);
+            const Quad is_zero = (c->symbols & 1) - 1;
+            const Quad range = (border & is_zero) | ((c->range - border) & ~is_zero);
+            const Quad room = quad_room(range);
+            add_to_sum(c, border & ~is_zero);
+            c->high = quad_up(c->high, room) | quad_down(c->low, 64 - room);
+            c->low = quad_up(c->low, room);
+            c->range = quad_up(range, room);
+            c->bit += room;
+            c->zeros += is_zero;
+            c->symbols >>= 8;
+            if (step % 4 == 3 || step + 1 == steps)
+                flush_high(c, sums + 4 * v * (stride + 8), stride);
+        }
+    }
+}
+
+static void dematch_wide(const Compositions *list, const uint8_t *words, uint8_t *messages,
+                         size_t stride, size_t bits, uint8_t *valid, uint64_t *sums) {
+    Coder coders[QUADS] = {0};
+    Quad faults[QUADS] = {0};
+    for (size_t v = 0; v < QUADS; v++) coders[v].range += FIRST_RANGE;
+    for (size_t u = 0; u < list->count; u++) {
+        const uint32_t *counts = list->counts + 2 * u;
+        for (size_t v = 0; v < QUADS; v++) coders[v].zeros = (Quad){0} + counts[0];
+        for (size_t total = counts[0] + counts[1], steps; total; total -= steps, words += steps) {
+            steps = smaller(total, 8);
+            for (size_t v = 0; v < QUADS; v++) {
+                const uint8_t *from = words + 4 * v * list->length;
+                coders[v].symbols = steps == 8 ? load_quad(from, list->length, 8)
+                                               : load_quad(from, list->length, steps);
+                faults[v] |= coders[v].symbols & ~(uint64_t)0x0101010101010101;
+            }
+            dematch_steps(coders, total, steps, sums, stride);
+        }
+        for (size_t v = 0; v < QUADS; v++) faults[v] |= coders[v].zeros;
+    }
+    for (size_t v = 0; v < QUADS; v++) {
+        add_to_sum(coders + v, coders[v].range - 1);
+        flush_high(coders + v, sums + 4 * v * (stride + 8), stride);
+    }
+    for (size_t m = 0; m < WIDE; m++, sums += stride + 8) {
+        const Coder *c = coders + m / 4;
+        const size_t last = smaller(c->bit[m % 4] / 8, stride - 1);
+        sums[last] += c->low[m % 4];
+        valid[m] = carry_out(sums, last, c->range[m % 4], messages + m * stride, bits) &&
+                   !faults[m / 4][m % 4];
+    }
+}

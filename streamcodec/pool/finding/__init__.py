@@ -1,0 +1,1 @@
+"""Step 3: which pool the reads are from, and where in a read a strand's body starts."""

@@ -1,0 +1,98 @@
+"""Telling a pool from others whose primers differ in only a few bases, as with barcodes.
+
+No limit on edits can do that, since poor reads of our primer differ from it as much. But errors are
+all different, while another pool's primer is the same in read after read. So any frequent variant
+of a primer is taken for another pool's, and a read is ours only if it fits our primer better.
+"""
+
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from streamcodec.errors import DataError
+from streamcodec.kernels.tables import UNKNOWN, Bytes
+from streamcodec.pool import tuning
+from streamcodec.pool.finding.anchors import most_edits
+from streamcodec.pool.reads import Reads, Starts
+from streamcodec.pool.shape import BASES
+from streamcodec.pool.tuning import FLANK
+
+_LONGEST = 64  # of a primer, so many bases next to the body are compared
+_BEYOND = 12  # bases by which a variant may be longer than the part that fits our primer
+_LEAST_BODIES, _MOST_VARIANTS = 24, 8
+_ABSENT = 50  # reads of a variant for each of ours, from which ours are taken for misreadings
+
+
+class SimilarPrimers:
+    """Other pools' variants of one primer.
+
+    `starts` are some reads, each turned so that it has this primer. `partner` is the pool's other
+    primer. It never counts as a variant.
+    """
+
+    def __init__(self, reads: Reads, starts: Starts, primer: str, partner: str) -> None:
+        self._reads, self._primer = reads, primer[-_LONGEST:]
+        size, starts = len(self._primer), _from_the_start(starts)
+        ends, edits = reads.find(starts, primer[-FLANK:])
+        starts = starts._replace(offset=ends).take(edits <= most_edits(primer))
+        seen = _spelt(reads.cut(starts, size + _BEYOND, before=size))
+        self._similar: list[str] = []
+        for start, count in Counter(text[:size] for text in seen).most_common(_MOST_VARIANTS):
+            variant = _primer_at(start, seen)
+            distance = _distance(variant, self._primer)
+            if distance < 2 or _distance(variant, partner) < 2:
+                continue
+            ours = sum(text[:size].endswith(self._primer[-len(variant) :]) for text in seen)
+            if count < ours * (tuning.NEAR_VARIANT if distance == 2 else tuning.FAR_VARIANT):
+                continue
+            if count >= _ABSENT * ours:
+                raise DataError(
+                    f"no reads have the primer {primer}, but many have {variant}: "
+                    "check --primers, or leave it out if the reads hold only one pool"
+                )
+            self._similar.append(variant[-_LONGEST:])
+
+    def are_ours(self, starts: Starts) -> NDArray[np.bool_]:
+        """Whether the read at each start fits our primer better than every variant."""
+        fits, starts = np.ones(len(starts.read), np.bool_), _from_the_start(starts)
+        for other in self._similar:
+            _, edits = self._reads.find(starts, self._primer[-len(other) :])
+            fits &= edits < self._reads.find(starts, other)[1]
+        return fits
+
+
+def _from_the_start(starts: Starts) -> Starts:
+    return starts._replace(offset=np.zeros_like(starts.offset))
+
+
+def _spelt(rows: Bytes) -> list[str]:
+    letters = np.frombuffer(f"{BASES}N".encode(), np.uint8)[np.where(rows < UNKNOWN, rows & 3, 4)]
+    return [row.tobytes().decode() for row in letters]
+
+
+def _primer_at(start: str, texts: list[str]) -> str:
+    """`start`, and the bases that most texts go on with, from after any N.
+
+    It is empty unless all sorts of bodies follow. Then it is no primer, but part of some strand.
+    """
+    if len({text for text in texts if text.startswith(start)}) < _LEAST_BODIES:
+        return ""
+    for length in range(len(start), len(texts[0])):
+        texts = [text for text in texts if text.startswith(start)]
+        base, count = Counter(text[length] for text in texts).most_common(1)[0]
+        if count < tuning.CONSENSUS * len(texts):
+            return start.rpartition("N")[2]
+        start += base
+    return ""
+
+
+def _distance(variant: str, primer: str) -> int:
+    """The edits between two sequences that end together. Either may have more at its start."""
+    row, whole_primer = list(range(len(primer) + 1)), len(primer)
+    for i, base in enumerate(reversed(variant), 1):
+        above, row = row, [i]
+        for j, other in enumerate(reversed(primer)):
+            row.append(min(above[j] + (base != other), above[j + 1] + 1, row[j] + 1))
+        whole_primer = min(whole_primer, row[-1])
+    return min(whole_primer, *row)

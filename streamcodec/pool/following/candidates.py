@@ -1,0 +1,62 @@
+"""The strands that each read may be from, to judge by its first bases."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcodec.kernels import run
+from streamcodec.kernels.tables import MAX_EDITS, Bytes, IndexTable, Numbers
+from streamcodec.pool import tuning
+from streamcodec.pool.reads import Reads, Starts, keys_of
+
+
+class Candidates(NamedTuple):
+    """Pairs of a start and a strand, in order of read."""
+
+    starts: Starts
+    strand: Numbers  # section * width + column
+    edits: Numbers  # the read's edit distance from the nearest index
+
+    def take(self, which: Numbers) -> "Candidates":
+        return Candidates(self.starts.take(which), self.strand[which], self.edits[which])
+
+    @classmethod
+    def joined(cls, parts: list["Candidates"]) -> "Candidates":
+        starts, strands, edits = zip(*parts, strict=True)
+        return cls(Starts.joined(starts), np.concatenate(strands), np.concatenate(edits))
+
+
+class IndexSearch:
+    """All the indexes of a pool, given as [row, strand] for each section."""
+
+    def __init__(self, sections: list[Bytes]) -> None:
+        keys, length = np.concatenate([keys_of(rows.T) for rows in sections]), len(sections[0])
+        self._strands = np.argsort(keys)
+        keys, depth = keys[self._strands], min((len(keys).bit_length() + 1) // 2, length)
+        starts = np.arange(4**depth + 1, dtype=np.uint64)
+        buckets = np.searchsorted(keys >> np.uint64(64 - 2 * depth), starts)
+        self._indexes = IndexTable(keys, buckets.astype(np.uint32), depth, length)
+
+    def search(self, reads: Reads, starts: Starts, thorough: bool) -> Candidates:
+        """A quick search allows one edit. A thorough one allows one more than needed, up to 3."""
+        heads = reads.cut(starts, self._indexes.length + MAX_EDITS)
+        last, parts = MAX_EDITS if thorough else 1, []
+        pending = np.arange(len(heads))
+        for edits in range(last + 1):
+            start, strand = self._within(heads, pending, edits)
+            has_index = np.isin(starts.read[pending], starts.read[start])
+            if thorough and 0 < edits < last:
+                start, strand = self._within(heads, pending[has_index], edits + 1)
+            parts.append(Candidates(starts.take(start), strand, np.full(len(start), edits)))
+            pending = pending[~has_index]
+        found = Candidates.joined(parts)
+        return found.take(np.argsort(found.starts.read, kind="stable"))
+
+    def _within(self, heads: Bytes, which: Numbers, edits: int) -> tuple[Numbers, Numbers]:
+        """Pairs of a row of `heads` [start, base] and a strand whose index is so near to it."""
+        out = np.empty((len(which), tuning.MOST_CANDIDATES[edits]), np.uint32)
+        found = np.zeros(len(which), np.uint32)
+        if len(which):
+            run.nearby(self._indexes, heads[which], edits, out, found)
+        indexes = out[np.arange(out.shape[1]) < found[:, None]].astype(np.intp)
+        return np.repeat(which, found.astype(np.intp)), self._strands[indexes]

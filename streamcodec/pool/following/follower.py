@@ -1,0 +1,95 @@
+"""What a section's reads say of each row in turn, and what is learnt about them on the way."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcodec.chain.scaling import Scaled
+from streamcodec.kernels.tables import CENTRE, UNKNOWN, Bytes, Floats, Rates, Vertices
+from streamcodec.pool import tuning
+from streamcodec.pool.following import learning
+from streamcodec.pool.following.symptoms import Symptoms, diagnose
+from streamcodec.pool.following.tracks import TrackSet
+
+_CENSUS_ROW = 20  # reads are counted here: false tracks have died, and short reads not yet ended
+_SAMPLE = 400  # reads that the error rates are learnt from
+_INDEX_STEPS = 4  # of that learning, on the index rows
+
+
+class Measured(NamedTuple):
+    reads: int  # that have a true track
+    strands_seen: int
+    spare_reads: int  # left out, since their strands had enough
+    rates: Rates  # with what the qualities state already added to `substituted`
+    needed: float  # the bits of correction that the hardest rows needed
+
+
+class Follower:
+    """The Evidence of a section, from under its index rows [row, strand]."""
+
+    def __init__(self, scaled: Scaled, indexes: Bytes, tracks: TrackSet) -> None:
+        self._rows, self._rates, self._chain = (
+            list(indexes),
+            tuning.FIRST_RATES,
+            scaled.probabilities,
+        )
+        sample = tracks.sample(_SAMPLE)
+        for _ in range(_INDEX_STEPS):
+            self._rates = learning.fitted(sample, indexes, self._rates)
+        for row in indexes:
+            tracks.advance(row, self._rates)
+        self._tracks = tracks.living()
+        true = tracks.posterior > tuning.TRUE
+        self._indexed = tracks.state.read[true], tracks.state.strand[true], self._plain_rates()
+        self._sample, self._sampled_at = self._tracks.sample(_SAMPLE), len(indexes)
+        self._calibration = learning.Calibration()
+        self._needed: list[float] = []
+        self._history: list[tuple[int, Rates]] = []
+        self._census: tuple[int, int] | None = None
+
+    def likelihoods(self, vertices: Vertices) -> Floats:
+        likelihoods = self._calibration.likelihoods(self._tracks.evidence(len(vertices)))
+        self._chances = likelihoods * self._chain.take(vertices, axis=0)
+        return likelihoods
+
+    def observe(self, row: Bytes) -> None:
+        self._rows.append(row)
+        self._calibration.learn(row)
+        totals = self._chances @ np.ones(4, np.float32)
+        of_truth = self._chances.take(4 * np.arange(len(row)) + row) / totals
+        self._needed.append(-float(np.log2(of_truth).sum()))
+        self._tracks.advance(row, self._rates)
+        self._tracks = self._tracks.living()
+        # The rates change fast at first, as false tracks die, and then slowly along the strand.
+        since = self._rows[self._sampled_at :]
+        if len(since) >= min(2 * len(self._history) + 3, 24):
+            self._rates = learning.fitted(self._sample, np.array(since), self._rates)
+            self._history.append((len(since), self._plain_rates()))
+            self._sample, self._sampled_at = self._tracks.sample(_SAMPLE), len(self._rows)
+        if len(self._needed) == _CENSUS_ROW:
+            self._census = self._count()
+
+    def _count(self) -> tuple[int, int]:
+        """The reads that have a true track, and the strands that have one."""
+        true = self._tracks.posterior > tuning.TRUE
+        return int(self._tracks.copies[true].sum()), len(np.unique(self._tracks.state.strand[true]))
+
+    def _plain_rates(self) -> Rates:
+        codes = self._tracks.reads[:: 1 + len(self._tracks.reads) // 200]
+        codes, rates = codes[codes < UNKNOWN], self._rates
+        stated = float(np.mean(2 ** ((codes >> 2) / 2 - 20))) if len(codes) else 0
+        return Rates(
+            rates.substituted + rates.by_quality * stated, 0, rates.deleted, rates.inserted
+        )
+
+    def measured(self) -> Measured:
+        spans, rates = zip(*self._history or [(1, self._plain_rates())], strict=True)
+        mean = Rates(*np.average(rates, axis=0, weights=spans).tolist())
+        needed = float(np.percentile(self._needed, 95)) if self._needed else 0
+        return Measured(*self._census or self._count(), self._tracks.spare_reads, mean, needed)
+
+    def symptoms(self, length: int) -> Symptoms:
+        """Why the next row could not be decoded, in strands of this length."""
+        reads, strands, rates = self._indexed
+        rows = self._tracks.reads[reads, CENTRE:]
+        return diagnose(rows, strands, len(self._rows), length, sum(rates))

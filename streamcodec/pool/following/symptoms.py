@@ -1,0 +1,52 @@
+"""Signs in a section's reads of why it failed. `rows` are reads as [read, place in the body]."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamcodec.kernels.tables import UNKNOWN, Bytes, Indices
+from streamcodec.pool.shape import BASES
+
+_WORD = 10  # two reads of one strand nearly always share a run of so many bases in...
+_STRETCH = 60  # ...so many
+_MOST_PAIRS = 400
+
+
+class Symptoms(NamedTuple):
+    reach: int  # how far into the body most reads go
+    dead_letter: str | None  # what nearly every read has where decoding failed
+    is_mixed: bool  # whether reads with one index are of different strands
+
+
+def diagnose(rows: Bytes, strands: Indices, place: int, length: int, errors: float) -> Symptoms:
+    """After a failure at this place. `strands` is [read], and `errors` their chance at a base."""
+    known = np.count_nonzero(rows[:: 1 + len(rows) // 1000] < UNKNOWN, axis=1)
+    reach = int(np.percentile(known, 70)) if len(known) else 0
+    is_mixed = _unrelated_share(rows, strands, min(length, reach)) > 0.1 + 5 * errors
+    return Symptoms(reach, _dead_letter(rows, place), is_mixed)
+
+
+def _dead_letter(rows: Bytes, place: int) -> str | None:
+    """The letter that nearly every read has at this place, as after a sequencer's cycle failed."""
+    if not len(rows) or place >= rows.shape[1]:
+        return None
+    counts = np.bincount(np.where(rows[:, place] < UNKNOWN, rows[:, place] & 3, 4))
+    return f"{BASES}N"[counts.argmax()] if counts.max() > 0.8 * len(rows) else None
+
+
+def _unrelated_share(rows: Bytes, strands: Indices, end: int) -> float:
+    """Of the pairs of reads with one strand's index, the share that have nothing in common.
+
+    The bases just before `end` are compared.
+    """
+    order = np.lexsort((np.random.default_rng(0).random(len(strands)), strands))
+    pairs = np.column_stack([order[:-1], order[1:]])[strands[order[:-1]] == strands[order[1:]]]
+    verdicts = []
+    for pair in rows[:, max(end - _STRETCH, end // 2) : end][
+        pairs[:: 1 + len(pairs) // _MOST_PAIRS]
+    ]:
+        texts = [(read[read < UNKNOWN] & 3).tobytes() for read in pair]
+        first, second = ({t[i : i + _WORD] for i in range(len(t) - _WORD + 1)} for t in texts)
+        if min(map(len, texts)) > 2 * _WORD:
+            verdicts.append(first.isdisjoint(second))
+    return float(np.mean(verdicts)) if len(verdicts) >= 20 else 0

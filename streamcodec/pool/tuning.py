@@ -1,0 +1,43 @@
+"""The constants that decide how well the pool decoder works, each with where it came from.
+
+None is part of a format. "By trial" means that it was set on the channels of docs/pools.md, which
+`python -m benchmarks.pool_damage` repeats in part. Run that after changing one.
+"""
+
+from streamcodec.kernels.tables import Rates
+
+# Pairs
+MATE_MATCH, MATE_MISMATCH = 1.3, -2.7  # ln(0.95 / 0.25) and ln(0.05 / 0.75): for 5% errors
+SURE_OVERLAP = 30  # bases. Mates that share fewer are also kept apart. By trial.
+
+# Finding the pool
+FLANK = 24  # bases before a body that are looked for: a usual primer's length
+# A base is constant, as in a primer, if this share of the reads have it. Bodies give about 0.25,
+# and a primer read with 30% errors gives 0.7.
+CONSENSUS = 0.55
+SURE = 30  # nats of evidence for a pool's size: chance gives this less than once in 10^13
+SECOND_POOL = 0.25  # of the first pool's reads: with more, it is no mere contamination. A choice.
+# A variant of a primer is another pool's if it has this many reads for each that has ours exactly.
+# Errors often give one that is 2 edits away, and seldom one that is further. By trial.
+NEAR_VARIANT, FAR_VARIANT = 1.0, 0.15
+EASY = (
+    4  # reads of a strand with a clean index, from which a quick search is tried first. By trial.
+)
+
+# Following strands
+MOST_CANDIDATES = (4, 16, 48, 64)  # for one read, by the edits allowed. A limit on time.
+MOST_READS = 100  # for one strand. A limit on time: 30 already decode 26% errors.
+PRIOR = 3  # a candidate's first posterior, over that of a strand picked at random. By trial.
+MOST_PRIOR = 0.007  # so that those of two starts with 64 candidates each add up to less than 1
+AFTER_FLANK = (0.02, 0.08, 0.8, 0.08, 0.02)  # a body starts so many bases off, from -2. By trial.
+AT_END, NEAR_END = 0.97, 0.003  # the same for a read's own end, and each other place in the band
+STAYS = 1 - 1e-4  # the chance that a read does not turn to nonsense at a base. By trial.
+DEAD, TRUE = 1e-4, 0.9  # posteriors at which a track is dropped, and is counted. By trial.
+COPY_WEIGHT = 0.3  # times ln(identical reads), is added to a weight. By trial on PCR copies.
+
+# Learning. The first rates are those of a middling run, and the bounds only keep the fit stable.
+FIRST_RATES = Rates(substituted=0.02, by_quality=0.3, deleted=0.02, inserted=0.01)
+LEAST_RATES = Rates(substituted=2e-4, by_quality=1e-3, deleted=2e-4, inserted=2e-4)
+MOST_RATES = Rates(substituted=0.3, by_quality=3, deleted=0.3, inserted=0.2)
+LEAST_LIKELIHOOD = 3e-4  # of a base, over the best one's: reads share their errors. By trial.
+CALIBRATION_MEMORY = 0.93  # from one row to the next, which is about 14 rows. By trial.
