@@ -18,15 +18,7 @@ from enum import Enum, auto
 
 from streamcodec.formats import frame_header
 from streamcodec.formats.expected import Expected
-from streamcodec.formats.frame_header import (
-    CLOSE,
-    COPY_BYTES,
-    END,
-    HEADER,
-    HEADER_BYTES,
-    PARITY,
-    FrameHeader,
-)
+from streamcodec.formats.frame_header import COPY_BYTES, HEADER_BYTES, FrameHeader
 from streamcodec.formats.items import Damage, End, Frame, Label, Reading
 from streamcodec.formats.resync import next_header
 from streamcodec.formats.window import Window
@@ -34,7 +26,7 @@ from streamcodec.formats.window import Window
 _END_SLACK = COPY_BYTES - 1  # bytes inserted into the end marker, whose tail would look like junk
 
 
-class ReaderState(Enum):
+class Stage(Enum):
     AT_HEADER = auto()
     SEARCHING = auto()
     IN_BODY = auto()
@@ -60,17 +52,17 @@ class FrameReader:
     def items(self) -> Reading[None]:
         """Every item up to End. `position` is then just after the container."""
         steps = {
-            ReaderState.AT_HEADER: self._at_header,
-            ReaderState.SEARCHING: self._searching,
-            ReaderState.IN_BODY: self._in_body,
-            ReaderState.AT_END: self._at_end,
-            ReaderState.CUT_OFF: self._cut_off,
+            Stage.AT_HEADER: self._at_header,
+            Stage.SEARCHING: self._searching,
+            Stage.IN_BODY: self._in_body,
+            Stage.AT_END: self._at_end,
+            Stage.CUT_OFF: self._cut_off,
         }
-        state = ReaderState.AT_HEADER
-        while state is not ReaderState.DONE:
+        state = Stage.AT_HEADER
+        while state is not Stage.DONE:
             state = yield from steps[state]()
 
-    def _at_header(self) -> Reading[ReaderState]:
+    def _at_header(self) -> Reading[Stage]:
         window, start = self._window, self.position
         self._was_due = start
         window.release(start - COPY_BYTES)
@@ -80,43 +72,37 @@ class FrameReader:
         if header is None or raw != header.pack() or header.position != self._expected.position:
             yield Damage()
         return (
-            self._state_at(header)
-            if header and self._expected.matters(header)
-            else ReaderState.SEARCHING
+            self._state_at(header) if header and self._expected.matters(header) else Stage.SEARCHING
         )
 
-    def _searching(self) -> Reading[ReaderState]:
+    def _searching(self) -> Reading[Stage]:
         self.position, header = yield from next_header(
             self._window, self._expected, self.position, self._after_header
         )
         # After a gap, an earlier place is more likely in a second copy of this container.
-        last, has_gap = (
-            self._expected.last_header,
-            self.position - self._was_due >= HEADER_BYTES,
-        )
+        last, has_gap = self._expected.last_header, self.position - self._was_due >= HEADER_BYTES
         if header is None or (has_gap and last and header.position <= last.position):
-            return ReaderState.CUT_OFF
+            return Stage.CUT_OFF
         return self._state_at(header)
 
-    def _state_at(self, header: FrameHeader) -> ReaderState:
+    def _state_at(self, header: FrameHeader) -> Stage:
         if self._expected.opens_another(header):
-            return ReaderState.CUT_OFF
+            return Stage.CUT_OFF
         self._header = header
-        return ReaderState.AT_END if header.kind == END else ReaderState.IN_BODY
+        return Stage.AT_END if header.kind == frame_header.END else Stage.IN_BODY
 
-    def _in_body(self) -> Reading[ReaderState]:
+    def _in_body(self) -> Reading[Stage]:
         window, header, start = (self._window, self._header, self.position + HEADER_BYTES)
         size = self._expected.body_size(header)
         self._expected.pass_item(header)
         self._after_header, self.position = start, start + size
-        label = Label(
-            header.origin, header.frames, header.kind == PARITY, bool(header.final), header.total
-        )
-        is_frame = header.kind != HEADER
+        is_parity = header.kind == frame_header.PARITY
+        label = Label(header.origin, header.frames, is_parity, bool(header.final), header.total)
+        is_frame = header.kind != frame_header.HEADER
         is_unwanted = is_frame and start >= self._checked and self._may_hop(label)
         if is_unwanted and (yield from self._hop(start)):
             yield Frame(None, header.size, label)
-            return ReaderState.AT_HEADER
+            return Stage.AT_HEADER
         body, intact = yield from self._checked_body(start, size)
         present = min(self.position, window.end) - start
         if is_frame and present == size:
@@ -125,11 +111,10 @@ class FrameReader:
             yield Damage()
             if is_frame and 2 * present > size:
                 # It gets no label: a seek goes by those, and must not count on this data.
-                yield Frame(
-                    window.read(start, present).ljust(size, b"\0"), header.size, None, False
-                )
+                padded = window.read(start, present).ljust(size, b"\0")
+                yield Frame(padded, header.size, None, False)
         self.position = min(self.position, window.end)
-        return ReaderState.AT_HEADER
+        return Stage.AT_HEADER
 
     def _checked_body(self, start: int, size: int) -> Reading[tuple[bytes | memoryview, bool]]:
         """A body, and whether it is as it was written.
@@ -143,7 +128,7 @@ class FrameReader:
         if was_checked and (yield from self._stop_at_inner_header(start)):
             return b"", False
         body, self._checked = self._window.view(start, size), max(self._checked, self.position)
-        if self._header.kind == HEADER:
+        if self._header.kind == frame_header.HEADER:
             intact = body == self._expected.stream_header_body
         else:
             intact = frame_header.check_of(body) == self._header.check
@@ -153,9 +138,8 @@ class FrameReader:
 
     def _stop_at_inner_header(self, start: int) -> Reading[bool]:
         """If bytes were removed from a body, the next frame header is in it: move back there."""
-        found = yield from frame_header.find(
-            self._window, start, self.position, self._expected.matters
-        )
+        wanted = self._expected.matters
+        found = yield from frame_header.find(self._window, start, self.position, wanted)
         if found:
             self.position = max(found[0], start - COPY_BYTES + 1)
         return bool(found)
@@ -171,7 +155,7 @@ class FrameReader:
         self._window.jump(start)
         return False
 
-    def _at_end(self) -> Reading[ReaderState]:
+    def _at_end(self) -> Reading[Stage]:
         window, header, start = self._window, self._header, self.position
         complete = yield from window.wait(start + HEADER_BYTES)
         raw, whole = window.read(max(start, window.start), HEADER_BYTES), header.pack()
@@ -180,26 +164,22 @@ class FrameReader:
         # The next container may start inside this frame header only if bytes were removed from it.
         window.release(self.position if raw == whole else start + COPY_BYTES)
         # Bytes removed from inside the frame header leave its closing bytes last. A cut does not.
-        is_cut = not complete and (whole.startswith(raw) or not raw.endswith(CLOSE))
-        yield End(
-            header.total, header.check, "the container stops in its end marker" if is_cut else None
-        )
-        return ReaderState.DONE
+        is_cut = not complete and (whole.startswith(raw) or not raw.endswith(frame_header.CLOSE))
+        cut = "the container stops in its end marker" if is_cut else None
+        yield End(header.total, header.check, cut)
+        return Stage.DONE
 
-    def _cut_off(self) -> Reading[ReaderState]:
+    def _cut_off(self) -> Reading[Stage]:
         """Give the End of a container whose end marker was not found.
 
         If the final frame came and there is room for an end marker after it, that was only written
         over. Otherwise the container is reported as cut short.
         """
-        final, end = (
-            self._expected.final_header,
-            self._was_due + self._expected.stream_header_bytes,
-        )
+        final, end = self._expected.final_header, self._was_due + self._expected.stream_header_bytes
         if final and end + HEADER_BYTES <= self.position:
             self.position = end + HEADER_BYTES
             yield End(final.total)
         else:
             self.position = max(self.position, self._window.start)
             yield End(cut=f"the container stops at byte {self.position:,}, before its end marker")
-        return ReaderState.DONE
+        return Stage.DONE

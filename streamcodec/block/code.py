@@ -37,11 +37,8 @@ class BlockCode:
     """
 
     def __init__(self, chain: spec.Spec, length: int, rate: float | None = None) -> None:
-        self._chain, self._length = (
-            spec.resolve(chain),
-            whole_number("length", length, 1, MOST_LENGTH),
-        )
-        self._rate = rate
+        self._chain, self._rate = spec.resolve(chain), rate
+        self._length = whole_number("length", length, 1, MOST_LENGTH)
         self._code = (
             _shaping(self._chain, self._length)
             if rate is None

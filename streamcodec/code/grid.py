@@ -11,7 +11,16 @@ from streamcodec.code.matcher import build_matcher
 from streamcodec.code.placement import build_placement
 from streamcodec.code.quads import build_quads
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import SLACK, Bytes, Matcher, Placement, Units, Vertices, row_bytes
+from streamcodec.kernels.tables import (
+    SLACK,
+    Bytes,
+    Matcher,
+    Numbers,
+    Placement,
+    Units,
+    Vertices,
+    row_bytes,
+)
 
 
 class Grid:
@@ -113,3 +122,15 @@ class Grid:
 @lru_cache(maxsize=4)
 def grid_of(chain: Chain) -> Grid:
     return Grid(chain)
+
+
+def swap_pairs(tails: Vertices, symbols: Bytes) -> Numbers:
+    """[2, pair]: the places of a sorted word that a root row may swap, each to store one bit.
+
+    Each place in the first half of a vertex's places is paired with one in the second half. Only
+    pairs that hold different symbols are kept. `tails` and `symbols` are [place].
+    """
+    sizes, left = np.bincount(tails), np.arange(len(tails))
+    right = left + ((sizes + 1) // 2)[tails]
+    pairs = np.stack([left, right])[:, right < np.cumsum(sizes)[tails]]
+    return pairs[:, symbols[pairs[0]] != symbols[pairs[1]]]

@@ -31,11 +31,7 @@ _CHUNK = 8192  # reads that are searched at once
 
 
 def decode_pool(
-    reads: Iterable[Any],
-    *,
-    chain: Spec | None = None,
-    primers: PrimerSpec = None,
-    threads: int = 1,
+    reads: Iterable[Any], *, chain: Spec | None = None, primers: PrimerSpec = None, threads: int = 1
 ) -> bytes:
     """The data in a DNA pool, from raw reads of it. It is exact, or else DataError says why not.
 

@@ -12,28 +12,18 @@ Writing rows, and reading undamaged ones, are kernels: see kernels/reference/fra
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from streamcodec.code.grid import Grid
+from streamcodec.code.grid import Grid, swap_pairs
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import MAX_T, SLACK, UNIT, Bch, Bytes, Payload, Units
+from streamcodec.kernels.tables import MAX_T, SLACK, UNIT, Bch, Bytes, Numbers, Payload, Units
 from streamcodec.protect import bch
 
 DEFAULT_SHARE = (3, 80)  # of a row for its syndrome: with the root, about 4%
 
 
 @lru_cache(maxsize=4)
-def _root_pairs(grid: Grid) -> NDArray[np.intp]:
-    """The pairs of columns whose symbols the root row may swap, each to store one bit.
-
-    Each column in the first half of a vertex's columns is paired with one in the second half. Only
-    pairs that hold different symbols in the sorted row are kept.
-    """
-    sizes = np.bincount(grid.tails)
-    left = np.arange(grid.n)
-    right = left + ((sizes + 1) // 2)[grid.tails]
-    pairs = np.stack([left, right])[:, right < np.cumsum(sizes)[grid.tails]]
-    return pairs[:, grid.sorted_row[pairs[0]] != grid.sorted_row[pairs[1]]]
+def _root_pairs(grid: Grid) -> Numbers:
+    return swap_pairs(grid.tails, grid.sorted_row)
 
 
 def _field(grid: Grid, t: int) -> tuple[int, int] | None:

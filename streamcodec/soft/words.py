@@ -10,6 +10,7 @@ import numpy as np
 
 from streamcodec.chain.scaling import Scaled
 from streamcodec.code.composition import CompositionMatcher
+from streamcodec.code.grid import swap_pairs
 from streamcodec.kernels.tables import Bytes, Floats, Numbers, Vertices
 
 
@@ -43,18 +44,9 @@ class Words:
         return FreePlaces(self)
 
     @cached_property
-    def pairs(self) -> tuple[Numbers, Numbers]:
-        """The left and the right places of pairs that a root row may swap.
-
-        The two are on one vertex, and hold different symbols in the sorted word.
-        """
-        sizes = self.scaled.counts.sum(axis=1)
-        ends = np.cumsum(sizes).take(self.tails)
-        left = np.arange(self.width)
-        right = left + (sizes.take(self.tails) + 1) // 2
-        left, right = left[right < ends], right[right < ends]
-        differ = self.sorted[left] != self.sorted[right]
-        return left[differ], right[differ]
+    def pairs(self) -> Numbers:
+        """[2, pair]: the places that a root row may swap."""
+        return swap_pairs(self.tails, self.sorted)
 
 
 class FreePlaces:

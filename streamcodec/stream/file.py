@@ -7,7 +7,6 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from types import TracebackType
 from typing import Any, Literal, Unpack, cast, overload
 
 from streamcodec.errors import Error, UsageError
@@ -176,12 +175,7 @@ class StreamFile(io.BufferedIOBase):
             self._file = self._encoder = None
             finish_at_exit.forget(self)
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._is_abandoned |= kind is not None
         self.close()
 
@@ -253,12 +247,7 @@ class _TextFile(io.TextIOWrapper):
         self.buffer._is_closing = True  # the flush on the way must not cost a codeword
         super().close()
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self.buffer._is_abandoned |= kind is not None
         self.close()
 

@@ -9,18 +9,8 @@ over that of a random read, so a true track's are near 4 and a false track's mos
 import numpy as np
 from numpy.typing import NDArray
 
-from streamcodec.kernels.tables import (
-    ALL_STEPS,
-    BAND,
-    CENTRE,
-    LAST_STEP,
-    WINDOW,
-    Bytes,
-    Floats,
-    Indices,
-    Rates,
-    Tracks,
-)
+from streamcodec.kernels import tables
+from streamcodec.kernels.tables import BAND, CENTRE, Bytes, Floats, Indices, Rates, Tracks
 
 _PLACES = np.arange(BAND)[:, None]
 
@@ -29,18 +19,18 @@ def advance(tracks: Tracks, reads: Bytes, rows: Bytes, rates: Rates) -> None:
     """Take each track over its strand's symbols in these rows, and fill in `tracks.ratios`."""
     for row in rows:
         _step(tracks, reads, row, rates)
-        tracks.ratios[ALL_STEPS] += np.log(tracks.ratios[LAST_STEP])
+        tracks.ratios[tables.ALL_STEPS] += np.log(tracks.ratios[tables.LAST_STEP])
 
 
 def _step(tracks: Tracks, reads: Bytes, row: Bytes, rates: Rates) -> None:
-    start = np.minimum(tracks.position, reads.shape[1] - WINDOW)
+    start = np.minimum(tracks.position, reads.shape[1] - tables.WINDOW)
     after = np.zeros((BAND + 3, len(start)))
     after[:BAND] = tracks.band * rates.deleted
     codes = reads[tracks.read, start + _PLACES]
     after[1 : BAND + 1] += tracks.band * _read_as(codes, row[tracks.strand], rates)
     for place in range(1, BAND + 1):
         after[place] += rates.inserted * after[place - 1]
-    total = tracks.ratios[LAST_STEP] = after.sum(axis=0)
+    total = tracks.ratios[tables.LAST_STEP] = after.sum(axis=0)
     mean = np.arange(BAND + 3) @ after / total
     shift = (mean > CENTRE + 0.5).astype(np.uint32) + (mean > CENTRE + 1.5)
     tracks.band[:] = np.take_along_axis(after, _PLACES + shift, axis=0) / total + 1e-7

@@ -8,22 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from streamcodec.kernels import run
-from streamcodec.kernels.tables import (
-    ALL_STEPS,
-    BAND,
-    CENTRE,
-    LAST_STEP,
-    NEXT_BASES,
-    UNKNOWN,
-    WINDOW,
-    Bytes,
-    Floats,
-    Indices,
-    Numbers,
-    Rates,
-    Tracks,
-)
+from streamcodec.kernels import run, tables
+from streamcodec.kernels.tables import BAND, CENTRE, Bytes, Floats, Indices, Numbers, Rates, Tracks
 from streamcodec.pool import tuning
 from streamcodec.pool.following.candidates import Candidates
 from streamcodec.pool.layout import MOST_LENGTH
@@ -53,7 +39,7 @@ class TrackSet:
         is_new[1:] = np.any([part[1:] != part[:-1] for part in starts], axis=0)
         row_of, starts = np.cumsum(is_new) - 1, starts.take(is_new)
         longest = (reads.lengths[starts.read] - starts.offset).max(initial=0)
-        rows = reads.cut(starts, min(longest, MOST_LENGTH + 40) + 2 * WINDOW, before=CENTRE)
+        rows = reads.cut(starts, min(longest, MOST_LENGTH + 40) + 2 * tables.WINDOW, before=CENTRE)
         copies = _copies(rows)[row_of]
         keep = np.flatnonzero(copies)
         found, row_of, copies = found.take(keep), row_of[keep], copies[keep]
@@ -102,7 +88,7 @@ class TrackSet:
         if len(self):
             run.advance(self.state, self.reads, row[None], rates)
             run.update_posteriors(
-                self.source, self.state.ratios[LAST_STEP], self.posterior, tuning.STAYS
+                self.source, self.state.ratios[tables.LAST_STEP], self.posterior, tuning.STAYS
             )
 
     def log_likelihoods(self, rows: Bytes, rates: Rates) -> Floats:
@@ -111,7 +97,7 @@ class TrackSet:
         copy = Tracks(band.copy(), position.copy(), read, strand, np.zeros_like(ratios))
         if len(self):
             run.advance(copy, self.reads, rows, rates)
-        total: Floats = copy.ratios[ALL_STEPS]
+        total: Floats = copy.ratios[tables.ALL_STEPS]
         return total
 
     def evidence(self, width: int) -> Floats:
@@ -119,7 +105,7 @@ class TrackSet:
         evidence = np.zeros((width, 4), np.float32)
         if len(self):
             run.vote(
-                self.state.ratios[NEXT_BASES],
+                self.state.ratios[tables.NEXT_BASES],
                 self.posterior,
                 self.weight,
                 self.state.strand,
@@ -145,7 +131,7 @@ def _nearest(found: Candidates) -> Numbers:
 
 def _copies(rows: Bytes) -> Numbers:
     """How many rows are the same as each, or 0 for all but the first. PCR copies errors too."""
-    bases = np.where(rows[:, CENTRE:] < UNKNOWN, rows[:, CENTRE:] & 3, 4).astype(np.uint8)
+    bases = np.where(rows[:, CENTRE:] < tables.UNKNOWN, rows[:, CENTRE:] & 3, 4).astype(np.uint8)
     units = np.pad(bases, ((0, 0), (0, -bases.shape[1] % 4))).view(np.uint32)
     factors = np.random.default_rng(0).integers(0, 2**63, units.shape[1], np.uint64)
     _, first, counts = np.unique(units @ factors, return_index=True, return_counts=True)

@@ -34,10 +34,8 @@ _HOPELESS_GROUPS = 3  # failures in a row must exceed what parity mends in so ma
 _NO_PATIENCE = -1  # give a missing packet up as soon as any later one is waiting
 
 
-class OrderState(Enum):
-    IN_STEP = (
-        auto()
-    )  # the digest of all the bytes so far is known, and the next packet must link it
+class Sync(Enum):
+    IN_STEP = auto()  # the digest of all bytes so far is known, and the next packet must link it
     SKIPPING = auto()  # only the offset is known
     IN_GAP = auto()  # neither is known
     COMPLETE = auto()
@@ -58,7 +56,7 @@ class PacketOrder:
         self._scheme, self._stream, self._output = scheme, stream, output
         self._stream_start = output.position
         self._waiting = WaitingPackets(scheme, stream.origin, output.report)
-        self._state = OrderState.IN_STEP
+        self._state = Sync.IN_STEP
         self._digest = scheme.first_link  # for IN_STEP and COMPLETE
         self._gap_start = 0  # for IN_GAP: the first packet that was given up
         self._failures = _Failures()
@@ -86,10 +84,10 @@ class PacketOrder:
         assert label
         number = self._scheme.packet_number(label.index)
         is_next = number >= self._waiting.due and label.total >= self._offset
-        if is_next and not label.is_parity and self._state is not OrderState.COMPLETE:
+        if is_next and not label.is_parity and self._state is not Sync.COMPLETE:
             self._output.pass_to(self._stream_start + label.total)
             self._waiting.skip(number, frame)
-            self._state, self._failures.end, self.has_read = OrderState.SKIPPING, None, True
+            self._state, self._failures.end, self.has_read = Sync.SKIPPING, None, True
 
     def end(self, end: End) -> Iterator[Data]:
         """The stream is over. Give what is left, and report what is missing."""
@@ -97,15 +95,13 @@ class PacketOrder:
         if self._stream.is_bare and not self.has_read:
             raise loss_messages.wrong_options(self._stream, end.cut, self._failures.count > 0)
         cut, state = end.cut, self._state
-        if state is OrderState.COMPLETE or (
-            state is OrderState.SKIPPING and self._offset == end.total
-        ):
+        if state is Sync.COMPLETE or (state is Sync.SKIPPING and self._offset == end.total):
             cut = self._check_end(end)
         elif end.total is not None and end.total >= self._offset:
             yield from self._lose(end.total)
         elif cut and self._end_of_failures is not None:
             yield from self._lose(self._end_of_failures, cut=cut)
-        elif self._failures.count or state is OrderState.IN_GAP:
+        elif self._failures.count or state is Sync.IN_GAP:
             yield from self._lose(None, cut=cut)
             return
         else:
@@ -115,42 +111,39 @@ class PacketOrder:
             yield from self._output.lose(None, 0, error)
 
     def _keep(self, packet: Packet) -> bool:
-        is_extra = self._state is OrderState.COMPLETE and not packet.parity
+        is_extra = self._state is Sync.COMPLETE and not packet.parity
         return not is_extra and self._waiting.keep(packet)
 
     def _advance(self, patience: int) -> Iterator[Data]:
         """Give the packets that are due. Give one up once more than `patience` later ones wait."""
         waiting = self._waiting
-        while self._state is not OrderState.COMPLETE:
+        while self._state is not Sync.COMPLETE:
             if packet := waiting.due_packet():
                 if self._follows(packet):
                     yield from self._give(packet)
                 else:
                     waiting.reject_due_packet()
             elif (number := waiting.next_after_gap(patience)) is not None:
-                if self._state is not OrderState.IN_GAP:
-                    self._state, self._gap_start = OrderState.IN_GAP, waiting.due
+                if self._state is not Sync.IN_GAP:
+                    self._state, self._gap_start = Sync.IN_GAP, waiting.due
                 waiting.move_to(number)
             else:
                 return
 
     def _follows(self, packet: Packet) -> bool:
         place = packet.place
-        missing = self._waiting.due - self._gap_start if self._state is OrderState.IN_GAP else 0
+        missing = self._waiting.due - self._gap_start if self._state is Sync.IN_GAP else 0
         return (
             0 <= place.offset - self._offset <= missing * self._scheme.capacity
-            and (self._state is not OrderState.IN_STEP or place.link == self._digest)
+            and (self._state is not Sync.IN_STEP or place.link == self._digest)
             and packet.matches_digest()
         )
 
     def _give(self, packet: Packet) -> Iterator[Data]:
         place = packet.place
-        if self._state is OrderState.IN_GAP:
+        if self._state is Sync.IN_GAP:
             yield from self._lose(place.offset, next_packet=packet.number)
-        self._state, self._digest = (
-            OrderState.COMPLETE if place.last else OrderState.IN_STEP,
-            place.digest,
-        )
+        self._state, self._digest = (Sync.COMPLETE if place.last else Sync.IN_STEP, place.digest)
         self._waiting.move_to(packet.number + 1)
         yield from self._output.give(memoryview(packet.data)[: place.length])
 
@@ -160,7 +153,7 @@ class PacketOrder:
         if frame.label:
             self._failures.end = frame.label.total
         is_hopeless = self._failures.count > _HOPELESS_GROUPS * (self._scheme.parity_frames + 1)
-        if is_hopeless and not self._output.salvage and self._state is not OrderState.COMPLETE:
+        if is_hopeless and not self._output.salvage and self._state is not Sync.COMPLETE:
             yield from self._advance(_NO_PATIENCE)
             if self._stream.is_bare and not self.has_read:
                 raise loss_messages.wrong_options(self._stream, None, has_frames=True)
@@ -173,7 +166,7 @@ class PacketOrder:
 
     def _check_end(self, end: End) -> str | None:
         """Compare a stream that has all its bytes with its end. Returns how it is cut, if it is."""
-        is_other = self._state is OrderState.COMPLETE and end.digest not in (None, self._digest)
+        is_other = self._state is Sync.COMPLETE and end.digest not in (None, self._digest)
         if is_other or end.total not in (None, self._offset):
             raise DataError("the frames do not match the end marker: some are from another file")
         frames = self._scheme.frame_index(self._waiting.due - 1) + 1 + self._scheme.parity_frames
@@ -186,8 +179,8 @@ class PacketOrder:
     ) -> Iterator[Data]:
         """Report the bytes up to offset `end` as lost. None stands for all that follow."""
         first = self._waiting.due
-        if self._state is OrderState.IN_GAP:
-            first, self._state = self._gap_start, OrderState.SKIPPING
+        if self._state is Sync.IN_GAP:
+            first, self._state = self._gap_start, Sync.SKIPPING
         size = None if end is None else end - self._offset
         count = next_packet - first if next_packet else -(-(size or 1) // self._scheme.capacity)
         packets, start = range(first, first + count), self._output.position

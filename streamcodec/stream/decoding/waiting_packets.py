@@ -15,9 +15,7 @@ class WaitingPackets:
 
     def __init__(self, scheme: Scheme, origin: int | None, report: Report) -> None:
         self._scheme, self._report = scheme, report
-        self._origin = (
-            origin  # the stream's name. A bare stream's is that of its first good packet.
-        )
+        self._origin = origin  # the stream's name. A bare stream's is its first good packet's.
         self._p, self._g = scheme.parity or (0, 1)
         self.due = 0
         self._data: dict[int, Packet] = {}
@@ -38,11 +36,8 @@ class WaitingPackets:
         if packet.origin != self._origin:
             return False
         if packet.parity:
-            if (
-                packet.parity > self._p
-                or packet.number % self._g
-                or not 0 < packet.group <= self._g
-            ):
+            is_aligned = packet.number % self._g == 0 and 0 < packet.group <= self._g
+            if packet.parity > self._p or not is_aligned:
                 return False
             if packet.number >= self._group.start:
                 self._parities[packet.number, packet.parity] = packet
@@ -111,11 +106,6 @@ class WaitingPackets:
     def _decode_skipped(self) -> None:
         for number, frame in self._skipped.items():
             received = self._scheme.decode(frame.packed, frame.height) if frame.packed else None
-            packet = received.packet if received else None
-            if packet and (packet.origin, packet.number, packet.parity) == (
-                self._origin,
-                number,
-                0,
-            ):
-                self._data[number] = packet
+            if received and received.packet[:3] == (self._origin, number, 0):  # and is no parity
+                self._data[number] = received.packet
         self._skipped.clear()
