@@ -18,17 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcodec.kernels.tables import (
-    CARRY,
-    COPY,
-    FORCED,
-    LEAF,
-    ONES,
-    SPLIT,
-    UNIT,
-    ZEROS,
-    Placement,
-)
+from streamcodec.kernels import tables
+from streamcodec.kernels.tables import CARRY, COPY, FORCED, LEAF, ONES, SPLIT, UNIT, ZEROS
 
 _ROW = 0  # the slot of F[""]
 
@@ -127,7 +118,7 @@ class _Compiler:
         return ops
 
 
-def build_placement(edges: Mapping[str, int], bits: int) -> Placement:
+def build_placement(edges: Mapping[str, int], bits: int) -> tables.Placement:
     """The placement for the counts of edges that are spelt in binary, `bits` to a symbol."""
     n, depth = sum(edges.values()), len(next(iter(edges))) - bits
     planes = [_Plane(edges, depth + p) for p in range(bits)]
@@ -152,5 +143,5 @@ def build_placement(edges: Mapping[str, int], bits: int) -> Placement:
         )
         for p in planes
     )
-    tables = np.array(ops, np.uint32), np.array(bounds, np.uint32)
-    return Placement(n, depth, units, contexts, *tables, compiler.arena)
+    program = np.array(ops, np.uint32), np.array(bounds, np.uint32)
+    return tables.Placement(n, depth, units, contexts, *program, compiler.arena)

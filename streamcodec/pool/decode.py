@@ -125,9 +125,7 @@ class _Job:
     def _candidates(self, thorough: bool) -> Candidates:
         def search(first: int) -> Candidates:
             numbers = np.arange(first, min(first + _CHUNK, len(self._reads)))
-            starts = Starts.joined(
-                [anchor.starts(self._reads, numbers) for anchor in self._anchors]
-            )
+            starts = Starts.joined([a.starts(self._reads, numbers) for a in self._anchors])
             return self._search.search(self._reads, self._others.without(starts), thorough)
 
         firsts, parts = range(0, len(self._reads), _CHUNK), []
