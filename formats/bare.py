@@ -164,7 +164,7 @@ def _letters(
             f"{error}. The input was read as a bare stream, not as a container: if it is one, "
             "give the code options that it was encoded with"
         ) from None
-    if scanner.unknown:
+    if scanner.unknown_count:
         yield Damage()
     line = scanner.line
     if (yield from scanner.title()) is not None:

@@ -11,12 +11,12 @@ from streamcodec.formats.window import NeedInput, Window
 from streamcodec.text import SNIFF_BYTES, encoding_of
 
 MAX_TITLE = 1 << 20
-_PIECE = 1 << 14  # short, since each comment line starts the work on its piece afresh
+_PIECE = 1 << 14  # short, since the rest of a piece is translated again after each comment line
 _BLANKS = r"\s\ufeff\u200b"
 _BLANK = re.compile(f"[{_BLANKS}]+")
 _ASCII_BLANKS = bytes(c for c in range(128) if chr(c).isspace())
 _T_OR_U = re.compile("[^;>TUtu]*([TUtu])")  # whichever comes first tells DNA from RNA
-_STRAY, _UNKNOWN = 255, 254
+_STRAY, _UNKNOWN = 255, 254  # stand for a character outside the alphabet, and for an N
 
 
 class StrayError(DataError):
@@ -36,10 +36,10 @@ class Scanner:
         self._window = window
         self._decoder: io.IncrementalNewlineDecoder | None = None
         self._text, self._ended = "", False
-        self.line, self._line_is_blank = 1, True
-        self._is_fasta = is_fasta  # as a title line makes it too
-        self._has_unknowns = has_unknowns  # even outside FASTA
-        self.unknown = 0  # the Ns and other ambiguous letters so far
+        self.line, self._line_is_blank = 1, True  # whether this line has had only blanks so far
+        self._is_fasta = is_fasta  # also set when a title line is read
+        self._has_unknowns = has_unknowns  # whether N is taken even if the file is not FASTA
+        self.unknown_count = 0  # the Ns and other ambiguous letters so far
 
     def title(self) -> Generator[NeedInput, None, str | None]:
         """The FASTA title line that comes next, without its `>`, or None if none does."""
@@ -55,10 +55,14 @@ class Scanner:
                 break
         return None
 
-    def symbols(self, alphabet: str, unknown: int = 0) -> Generator[bytes | NeedInput, None, None]:
-        """Pieces of indices into the alphabet, up to the next FASTA record.
+    def symbols(
+        self, alphabet: str, unknown_index: int = 0
+    ) -> Generator[bytes | NeedInput, None, None]:
+        """Chunks of symbols, an index into the alphabet in each byte, up to the next FASTA title.
 
-        In FASTA, an N gives the index `unknown`, and for DNA so does any other IUPAC code.
+        Case, blanks and FASTA's comment lines are ignored. In FASTA or with `has_unknowns`, an N
+        gives `unknown_index`, and for DNA so does any other IUPAC code. U is read as T if it comes
+        before any T. Any other character raises StrayError.
         """
         table = self._table(alphabet)
         may_be_rna = self._is_fasta and nucleotides.is_dna(alphabet) and "T" in alphabet.upper()
@@ -70,15 +74,15 @@ class Scanner:
                     table[ord("U")] = table[ord("u")] = table[ord("T")]
             plain = (text if text.isascii() else _BLANK.sub("", text)).encode("utf-8", "replace")
             symbols, end = plain.translate(table, _ASCII_BLANKS), len(text)
-            if (stray := symbols.find(_STRAY)) >= 0:
+            if (stray := symbols.find(_STRAY)) >= 0:  # now find it in the text with its blanks
                 allowed = re.escape(bytes(c for c in range(128) if table[c] != _STRAY).decode())
                 found = re.search(f"[^{allowed}{_BLANKS}]", text)
                 assert found
                 symbols, end = symbols[:stray], found.start()
             self._take(end)
             if _UNKNOWN in symbols:
-                self.unknown += symbols.count(_UNKNOWN)
-                symbols = symbols.replace(bytes([_UNKNOWN]), bytes([unknown]))
+                self.unknown_count += symbols.count(_UNKNOWN)
+                symbols = symbols.replace(bytes([_UNKNOWN]), bytes([unknown_index]))
             yield symbols
             if stray < 0:
                 continue
@@ -92,15 +96,15 @@ class Scanner:
     def _table(self, alphabet: str) -> bytearray:
         """What each byte of the text stands for."""
         table = bytearray([_STRAY]) * 256
-        unknown = nucleotides.AMBIGUOUS if nucleotides.is_dna(alphabet) else "N"
-        for letter in unknown if self._is_fasta or self._has_unknowns else "":
+        ambiguous = nucleotides.AMBIGUOUS if nucleotides.is_dna(alphabet) else "N"
+        for letter in ambiguous if self._is_fasta or self._has_unknowns else "":
             table[ord(letter)] = table[ord(letter.lower())] = _UNKNOWN
         for index, symbol in enumerate(alphabet):
             table[ord(symbol.lower())] = table[ord(symbol.upper())] = index
         return table
 
     def _fill(self) -> Generator[NeedInput, None, bool]:
-        """Have some text. False at the end of the file."""
+        """Decode more input if all text so far is used. False at the end of the file."""
         window = self._window
         while not self._text and not self._ended:
             if not self._decoder:

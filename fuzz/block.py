@@ -29,8 +29,8 @@ def code_from(choices, has_rate):
     chain = spec.resolve(choices.pick(_CHAINS))
     length = 1 + choices.size(3000)
     if not choices.one_in(16):
-        length += int((1500 if has_rate else 30) / chain.entropy**0.5)
-    rate = chain.entropy * choices.between(1, 100 if choices.one_in(16) else 40) / 100
+        length += int((2000 if has_rate else 30) / min(chain.entropy, 1))
+    rate = chain.entropy * choices.between(1, 100 if choices.one_in(16) else 35) / 100
     try:
         return BlockCode(chain, length, rate if has_rate else None)
     except UsageError:

@@ -15,7 +15,7 @@ from streamcodec.formats import header as header_format
 from streamcodec.formats.frame_header import COPY_BYTES
 from streamcodec.formats.items import Header, Start
 from streamcodec.formats.reader import ContainerReader
-from streamcodec.formats.window import Window
+from streamcodec.formats.window import NeedInput, Window
 from streamcodec.protect import options as code_options
 
 PLAIN, WITH_PARITY = streams.scheme_for(0), streams.scheme_for(0, (1, 1))
@@ -35,7 +35,7 @@ def items_of(blob, step):
 
     def items():
         for item in ContainerReader(window, lambda _: False).items():
-            if item is None:
+            if isinstance(item, NeedInput):
                 window.closed = window.end == len(blob)
                 window.feed(blob[window.end : window.end + step])
             else:

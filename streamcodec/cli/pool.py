@@ -24,7 +24,7 @@ from streamcodec.cli.table import columns
 from streamcodec.errors import DataError, UsageError
 from streamcodec.pool import order_sheet
 from streamcodec.pool.decode import Batch, PoolDecoder
-from streamcodec.pool.encode import MOST_BYTES, Design, design, shortfall
+from streamcodec.pool.encode import MOST_BYTES, PoolDesign, design, shortfall
 from streamcodec.pool.files import folders
 from streamcodec.pool.files.read import read_batches
 from streamcodec.pool.report import PoolReport, reads_used
@@ -101,7 +101,7 @@ def encode(
         note(f"{output} is plain text, {kind}, whatever its name: for a sheet, end it in .csv")
 
 
-def _described(made: Design) -> str:
+def _described(made: PoolDesign) -> str:
     """The strands as they will be ordered, and so with their primers."""
     strands, chosen, size = made
     longest, gc = order_sheet.runs_and_gc(strands)

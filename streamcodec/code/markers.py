@@ -1,6 +1,7 @@
-"""Buzaglo and Siegel's markers: rows that make all columns distinct, and reading them back.
+"""Marker rows, for the baseline `BuzagloSiegelCode` alone.
 
-The scheme only asks that such rows exist. How they are chosen and matched here is ours.
+They give each column a prefix of its own, its *marker*, so that a decoder can put reordered columns
+back. Buzaglo and Siegel only ask that such rows exist. How they are chosen and matched is ours.
 """
 
 from functools import lru_cache
@@ -28,7 +29,7 @@ def entropy_bound(grid: Grid) -> float:
 
 @lru_cache(maxsize=4)
 def build(grid: Grid) -> Bytes:
-    """U_pi, and rows that each split the groups of still equal columns as well as they can."""
+    """[row, column]: U_pi, and then rows that are chosen greedily until all columns differ."""
     exits = exits_of(grid)
     paths = np.ones(len(exits.counts), np.int64)
     for _ in range(_LOOKAHEAD):
@@ -48,8 +49,9 @@ def build(grid: Grid) -> Bytes:
 def _split(exits: Successors, onward: NDArray[np.int64], at: Numbers, groups: Numbers) -> Bytes:
     """A valid row under columns on the vertices `at`.
 
-    A group of x columns with r paths ahead of it costs x^2 / r. At each vertex the rarest symbol
-    goes first, to the columns where it lowers that cost the most.
+    `groups` [column] is equal for columns that are equal so far. `onward` [vertex, symbol] counts
+    the paths that start with that edge. Of x equal columns with r paths ahead, about x^2 / r pairs
+    will stay equal. At each vertex the rarest symbol goes first, where it lowers that the most.
     """
     row = np.empty(len(at), np.uint8)
     by_vertex = np.split(np.lexsort((groups, at)), np.cumsum(exits.counts.sum(axis=1))[:-1])
@@ -73,14 +75,15 @@ def keys(rows: Bytes) -> NDArray[np.bytes_]:
 
 
 class Match(NamedTuple):
-    sources: Numbers  # for each column of W, its place among the columns received
+    sources: Numbers  # for each column of the array, its place among the columns received
     ambiguity: str | None  # why another order would do as well
 
 
 def match(markers: Bytes, received: Bytes) -> Match:
     """The order that explains the received marker rows by the fewest wrong symbols.
 
-    Hamming distance is a metric, so a marker that arrives just once can keep its column.
+    Both are [row, column]. A marker that arrives whole, and once, is matched at once: by the
+    triangle inequality, some best assignment does so too. Only ties of two columns are reported.
     """
     wanted = keys(markers)
     found, places, times = np.unique(keys(received), return_index=True, return_counts=True)
@@ -111,7 +114,8 @@ def match(markers: Bytes, received: Bytes) -> Match:
 def _shuffled(places: Numbers) -> Numbers:
     """Shuffle the unmatched columns, so that the order they came in cannot break a tie.
 
-    The scheme lets an encoder send them in any order that joins, so a decoder may not rely on it.
-    Ours is far from random, and docs/comparison.md measures what a decoder could gain from it.
+    An encoder may send them in any order that can be stitched, so a decoder may not rely on it.
+    Our encoder's order is far from random, and docs/comparison.md measures what a decoder could
+    gain from it.
     """
     return places[permutation(len(places), int(places.sum()))]

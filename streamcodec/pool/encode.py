@@ -38,7 +38,7 @@ def encode_pool(
     return pool.strands
 
 
-class Design(NamedTuple):
+class PoolDesign(NamedTuple):
     strands: list[str]  # with their primers
     layout: layout.PoolLayout
     size: int  # of the file
@@ -46,13 +46,13 @@ class Design(NamedTuple):
 
 def design(
     data: bytes, length: int, rate: float, chain: Spec | None, primers: PrimerSpec
-) -> Design:
+) -> PoolDesign:
     try:
         data = memoryview(data).tobytes()
     except TypeError:
         raise UsageError(f"data must be bytes, not {type(data).__name__}") from None
     pair, chosen = parse(primers), layout.choose(len(data), length, rate, shape.dna_chain(chain))
-    return Design(spell(bodies(data, chosen), pair), chosen, len(data))
+    return PoolDesign(spell(bodies(data, chosen), pair), chosen, len(data))
 
 
 def shortfall(size: int, rate: float, chosen: layout.PoolLayout) -> str | None:

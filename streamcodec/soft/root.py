@@ -1,7 +1,8 @@
-"""Root rows, which can be decoded with no syndrome from above.
+"""Root rows are decoded first. No earlier row holds their syndrome, so they have their own parity.
 
-A root row is the sorted word, with some of its pairs swapped. Any choice of swaps keeps the counts,
-so the swaps can be the bits of an ordinary systematic code.
+A root row starts as `Words.sorted`, in which each vertex's symbols rise. Each of `Words.pairs` then
+carries one bit, which is 1 if its two symbols are swapped. Swaps keep the counts, so those bits can
+be a systematic repeat-accumulate code: the parity is the running XOR of the message's syndrome.
 """
 
 from typing import NamedTuple
@@ -16,11 +17,11 @@ from streamcodec.soft.words import Words
 
 class DecodedRow(NamedTuple):
     word: Bytes
-    message: Bytes  # a bit in each item
+    message: Bytes  # [bit], each 0 or 1
 
 
 class Root:
-    """The rows that carry `bits`, with at most `most` in each."""
+    """Spreads a message of `bits` bits evenly over the fewest rows that hold `most` bits each."""
 
     def __init__(self, words: Words, bits: int, most: int) -> None:
         self._words, self.bits = words, bits
@@ -28,7 +29,7 @@ class Root:
         self._row_bits = -(-bits // self.rows)
 
     def words(self, message: Bytes) -> list[Bytes]:
-        """The word of each row, for a message of one bit in each item."""
+        """The word of each row, for a message [bit] of 0 and 1."""
         pairs = len(self._words.pairs[0])
         checks = matrix.root_checks(pairs, self._row_bits)
         parts = np.pad(message, (0, self.rows * self._row_bits - self.bits)).reshape(self.rows, -1)
@@ -39,7 +40,7 @@ class Root:
         return words
 
     def read(self, likelihoods: Floats) -> DecodedRow | None:
-        """One row's word and its part of the message, from likelihoods [place, symbol]."""
+        """Decode one row from likelihoods [place, symbol], which are no logarithms, if it can be."""
         left, right = self._words.pairs
         first, second = self._words.sorted[left], self._words.sorted[right]
         kept = likelihoods[left, first] * likelihoods[right, second]

@@ -113,7 +113,7 @@ class Letters:
             letters = alphabet.encode().ljust(256, UNKNOWN)
             yield chain, START
             try:
-                for piece in scanner.symbols(alphabet, unknown=len(alphabet)):
+                for piece in scanner.symbols(alphabet, unknown_index=len(alphabet)):
                     yield (
                         piece if isinstance(piece, NeedInput) else (chain, piece.translate(letters))
                     )

@@ -1,8 +1,8 @@
-/* Sorting a row of four letters by its contexts, with PEXT and PDEP. See quads.h.
+/* Sorting a row of four letters by each column's *context*, the k symbols above it. See quads.h.
  *
- * A *partition* sorts both bit planes of a sequence four ways at once, and code/quads.py compiles
- * the program of partitions. A partition fills each output from its end to its start. A wrong key
- * makes it run on into the slots before, but never out of the arena, and then the row is refused.
+ * A *partition* splits a sequence stably four ways, with PEXT: item i goes to output key[i], where
+ * the key is an earlier row. code/quads.py lists them. Outputs are filled backwards. A key with
+ * wrong counts overruns the slots before, but never leaves the arena, and then the row is refused.
  */
 
 /* Where the key's two planes spell this symbol. */
@@ -15,7 +15,7 @@ typedef struct {
     uint64_t bit, high, low;
 } Front;
 
-/* At most 56 bits may be pushed between two calls of `save`. */
+/* At most 56 bits may be pushed between two calls of `save`, which shifts them by up to 7. */
 static inline void push(Front *front, uint64_t high, uint64_t low, uint64_t mask) {
     const uint64_t count = ones_in(mask);
     front->high = front->high << count | extract(high, mask);
@@ -28,18 +28,17 @@ static inline void save(const Front *front, uint64_t *high, uint64_t *low) {
     store64((uint8_t *)low + front->bit / 8, front->low << front->bit % 8);
 }
 
-/* One output of a partition, two words of input at a time. Returns whether it has the right
- * size. */
+/* Writes the items whose key is `symbol`, 128 at a time. Returns whether their count is right. */
 static ALWAYS_INLINE int pick_out(uint64_t *high, uint64_t *low, const Partition *op,
                                   const int symbol) {
     const size_t words = (op->size + 63) / 64, source = op->source, key = op->key;
     const uint64_t start = 64 * (uint64_t)op->to[symbol];
-    const uint64_t padding = symbol ? 0 : 64 * words - op->size; /* it spells symbol 0 */
+    const uint64_t padding = symbol ? 0 : 64 * words - op->size; /* its zeros read as 0s */
     Front front = {start + op->counts[symbol] + padding, 0, 0};
     high[front.bit / 64] = low[front.bit / 64] = 0;
     for (size_t i = words; i > 0;) {
         const uint64_t last = where(high[key + i - 1], low[key + i - 1], symbol);
-        const uint64_t before = where(high[key + i - 2], low[key + i - 2], symbol);
+        const uint64_t before = where(high[key + i - 2], low[key + i - 2], symbol); /* if i > 1 */
         if (RARELY(i == 1 || ones_in(last) + ones_in(before) > 56)) {
             i--;
             for (int shift = 32; shift >= 0; shift -= 32) {
@@ -82,7 +81,7 @@ static void undo_partition(const Quads *quads, const Partition *op) {
             const uint64_t count = ones_in(mask);
             uint64_t next_high = load64((uint8_t *)high + bit / 8) >> bit % 8;
             uint64_t next_low = load64((uint8_t *)low + bit / 8) >> bit % 8;
-            if (RARELY(count > 57)) {
+            if (RARELY(count > 57)) { /* more than a shifted load holds */
                 next_high = bits_from(high, bit);
                 next_low = bits_from(low, bit);
             }
@@ -96,14 +95,14 @@ static void undo_partition(const Quads *quads, const Partition *op) {
     low[source + size / 64] = low_bits(low[source + size / 64], size % 64);
 }
 
-/* Copies both planes of a row, which has `stride` words to a plane, from one place to another. */
+/* Copies both planes of a row. A stride is the distance between them, in uint64_t. */
 static void copy_row(const Quads *quads, uint64_t *to, size_t to_stride, const uint64_t *from,
                      size_t from_stride) {
     for (size_t p = 0; p < 2; p++)
         memmove(to + p * to_stride, from + p * from_stride, (quads->n + 63) / 64 * 8);
 }
 
-/* Prepares the keys of the next row from this one, which must be sorted as deep. */
+/* Makes the next row's keys from this row, after `sort_row` with the same `depth`. */
 static int carry_keys(const Quads *quads, size_t depth) {
     int valid = run_partitions(quads, quads->partitions + quads->sorts, quads->carries, depth);
     uint64_t *row = quads->arena + quads->partitions->source;
@@ -124,6 +123,7 @@ static int replay_quads(const Quads *quads, const uint64_t *array) {
     return 1;
 }
 
+/* From `array` [k + rows][plane][stride] to `words` [rows][units]. place_quads is its inverse. */
 static size_t gather_quads(const Quads *quads, const uint64_t *array, uint16_t *words,
                            size_t rows) {
     if (!replay_quads(quads, array)) return 0;

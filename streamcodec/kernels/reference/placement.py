@@ -1,6 +1,10 @@
-"""Row-by-row placement: a row, sorted stably by the bits above each column, is its word.
+"""Placement: from words to the rows of an array, and back (*gathering*).
 
-The array starts with the `placement.depth` valid bit rows above the first row to work on.
+A row is stored as a *bit row* for each plane. A bit's *context* is the bits above it: the
+`placement.depth` of the k rows before, and those of its own row's earlier planes. A bit row, sorted
+stably by context and without the bits that their context forces, is that plane's part of the word.
+
+`array` is [depth + rows * planes, byte], and its first `depth` are given. `words` is [row, unit].
 """
 
 from collections.abc import Iterator
@@ -14,18 +18,18 @@ from streamcodec.kernels.tables import UNIT, Bch, Bytes, Placement, Units
 
 
 class _SortedPlane(NamedTuple):
-    """One plane's sorted row, position by position."""
+    """One plane's sorted bit row. `starts` and `weights` are [context], the next two [position]."""
 
     starts: NDArray[np.intp]  # of each context
-    weights: NDArray[np.intp]
+    weights: NDArray[np.intp]  # the ones that each must have
     free: NDArray[np.bool_]
     forced: Bytes  # the bit, where it is not free
     sources: NDArray[np.intp]  # where the free bits are in the plane's word
-    units: slice
+    units: slice  # this plane's part of a row's word
 
 
 def _plane(placement: Placement, index: int) -> _SortedPlane:
-    _, sizes, weights, units = placement.contexts[index].astype(np.intp).T
+    _, sizes, weights, units = placement.contexts[index].astype(np.intp).T  # see Placement
     first, count = placement.planes[index, 4:].tolist()
     starts = np.cumsum(sizes) - sizes
     free = np.repeat(units >= 0, sizes)
@@ -37,14 +41,17 @@ def _plane(placement: Placement, index: int) -> _SortedPlane:
 def _bit_rows(
     placement: Placement, array: Bytes, words: Units
 ) -> Iterator[tuple[int, _SortedPlane, Units, Bytes, NDArray[np.intp]]]:
-    """Each bit row in turn, with its word and its columns in the order of their contexts."""
+    """For each bit row: its row's number, plane, word, bytes, and columns in order of context.
+
+    The caller must finish writing one before taking the next, whose contexts depend on it.
+    """
     planes = [_plane(placement, index) for index in range(len(placement.planes))]
     width = np.uint16 if placement.depth + len(planes) <= 16 else np.uint32
     above: NDArray[np.integer] = np.zeros(placement.n, width)
     for at in range(placement.depth + len(words) * len(planes)):
         row, index = divmod(at - placement.depth, len(planes))
         if row >= 0:
-            order = np.argsort(above & (1 << placement.depth + index) - 1, kind="stable")
+            order = np.argsort(above & ((1 << (placement.depth + index)) - 1), kind="stable")
             yield row, planes[index], words[row, planes[index].units], array[at], order
         above = above << 1 | np.unpackbits(array[at], count=placement.n, bitorder="little")
 
@@ -72,7 +79,7 @@ def place(placement: Placement, array: Bytes, words: Units) -> None:
 
 
 def gather(placement: Placement, array: Bytes, words: Units) -> int:
-    """Undo `place`. Stops at the first row with wrong edge counts, and returns the rows before."""
+    """Undo `place`. Returns the number of rows before the first whose counts are wrong."""
     for done, plane, word, row, order in _bit_rows(placement, array, words):
         if not _gather_row(plane, word, row, order):
             return done
@@ -82,7 +89,10 @@ def gather(placement: Placement, array: Bytes, words: Units) -> int:
 def mend(
     placement: Placement, array: Bytes, words: Units, bch: Bch, message: Bytes, bit: int
 ) -> int:
-    """Like `gather`, but first correct each bit row of the array by the next stored syndrome."""
+    """Like `gather`, but correct the array in place, by the BCH syndromes from `bit` of `message`.
+
+    Each bit row is gathered, corrected, placed back, and gathered again to check its counts.
+    """
     for done, plane, word, row, order in _bit_rows(placement, array, words):
         _gather_row(plane, word, row, order)
         if correct(bch, word, message, bit) < 0:
