@@ -1,58 +1,113 @@
-"""Blocks of `no-11` that are lost on noisy channels, and how even their windows are.
+"""python -m benchmarks.block_damage [SHARE]: blocks lost on noisy channels, beside Shannon's limit.
 
-The decoder gets symbols, or a detector's log-likelihoods. One that is ok and wrong stops the run.
+SHARE of the usual blocks are sent. The decoder gets symbols, or a detector's log-likelihoods. A
+block that is ok and wrong stops the run.
 """
 
 import sys
-from statistics import NormalDist
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
-from streamcodec import BlockCode
+from streamcodec import BlockCode, Chain
+from streamcodec.chain import spec
+from streamcodec.chain.scaling import scale
+from streamcodec.study.channels import IndependentErrors, Interference
 
-PAGE, LONG = 147_456, 1 << 22
-# The length, the share of wrong symbols, whether it is read soft, the rate, and blocks to send.
+PAGE = 147_456
+
+
+def no_dip(levels, extremes):
+    """Flash levels with none of the lowest between two of the highest."""
+    low, high = levels[:extremes], levels[-extremes:]
+    return Chain.design(alphabet=levels, forbid=list(map("".join, product(high, low, high))))
+
+
+CHAINS = {
+    "PAM-4": lambda: Chain.design(alphabet="0123", forbid=["03", "30"]),
+    "TLC": lambda: no_dip("01234567", 2),
+    "QLC": lambda: no_dip("0123456789abcdef", 2),
+}
+
+
+class Line(NamedTuple):
+    chain: str
+    length: int
+    wrong: float
+    is_soft: bool
+    rate: float
+    blocks: int = 1000
+
+    def resolved(self):
+        return CHAINS[self.chain]() if self.chain in CHAINS else spec.resolve(self.chain)
+
+    def received(self, symbols, q, rng):
+        """What the decoder gets for one block, and the log-likelihoods of that."""
+        if self.is_soft:
+            channel = Interference(q=q, error_rate=self.wrong, taps=(1,))
+            return (channel.log_likelihoods(channel.send(symbols, rng)),) * 2
+        got = IndependentErrors(q=q, error_rate=self.wrong).send(symbols, rng)
+        return got, np.log(np.where(np.eye(q), 1 - self.wrong, self.wrong / (q - 1)))[got]
+
+
 LINES = [
-    (PAGE, 0.01, False, 0.49, 3000),
-    (PAGE, 0.03, True, 0.46, 3000),
-    (LONG, 0.01, False, 0.57, 100),
-    (LONG, 0.03, False, 0.47, 100),
-    (LONG, 0.03, True, 0.55, 100),
+    Line("no-11", 1024, 0.01, False, 0.44, 20_000),
+    Line("no-11", 4096, 0.01, False, 0.56, 20_000),
+    Line("no-11", 4096, 0.003, False, 0.56, 400_000),
+    Line("no-11", 32_768, 0.01, False, 0.61),
+    Line("no-11", PAGE, 0.01, False, 0.61),
+    Line("no-11", PAGE, 0.01, False, 0.627),
+    Line("no-11", PAGE, 0.03, True, 0.585),
+    Line("no-11", PAGE, 0.03, True, 0.605),
+    Line("rare-101", 32_768, 0.01, False, 0.81),
+    Line("rare-101", 32_768, 0.01, False, 0.83),
+    Line("PAM-4", 4096, 0.01, True, 1.66, 5000),
+    Line("TLC", PAGE, 0.03, True, 2.7, 100),
+    Line("QLC", PAGE, 0.03, True, 3.5, 100),
 ]
 
 
-def gaussian(symbols, wrong, rng):
-    """Log-likelihoods of levels -1 and +1, in noise that puts this share on the wrong side of 0."""
-    sigma = -1 / NormalDist().inv_cdf(wrong)
-    levels = 2.0 * symbols - 1 + sigma * rng.standard_normal(symbols.shape)
-    return (np.stack([-levels, levels], axis=-1) / sigma**2).astype(np.float32)
+def information_rate(line, steps=2000, runs=200):
+    """I(X; Y) in bits a symbol, by the forward pass of Arnold and Loeliger on simulated paths."""
+    chain, rng = line.resolved(), np.random.default_rng(0)
+    scaled, q = scale(chain, chain.n), len(chain.alphabet)
+    chances, heads = scaled.probabilities, scaled.heads
+    into = csr_matrix((np.ones(heads.size), (heads.ravel(), np.arange(heads.size))))
+    at = np.full(runs, scaled.start)
+    forward, nats = np.eye(len(heads))[at].T, 0
+    for _ in range(steps):
+        sent = (chances[at].cumsum(axis=1)[:, :-1] < rng.random((runs, 1))).sum(axis=1)
+        at, values = heads[at, sent], line.received(sent.astype(np.uint8), q, rng)[1]
+        ratios = np.exp(values - values[np.arange(runs), sent, None])
+        forward = into @ (forward[:, None] * chances[..., None] * ratios.T).reshape(-1, runs)
+        nats -= np.log(total := forward.sum(axis=0)).mean()
+        forward /= total
+    return nats / steps / np.log(2)
 
 
-def uneven_windows(symbols):
-    """The share of the windows of 1,000 symbols that have under 22% or over 33% ones."""
-    sums = np.cumsum(np.append(0, symbols))
-    ones = sums[1000:] - sums[:-1000]
-    return np.mean((ones < 220) | (ones > 330))
-
-
-def measure(length, wrong, is_soft, rate, count):
-    code, rng = BlockCode("no-11", length, rate), np.random.default_rng(0)
-    lost, uneven = 0, 0
-    for _ in range(count):
+def blocks_lost(line):
+    code, rng, lost = (
+        BlockCode(line.resolved(), line.length, line.rate),
+        np.random.default_rng(0),
+        0,
+    )
+    decode = code.decode_soft if line.is_soft else code.decode
+    for _ in range(line.blocks):
         symbols = code.encode(bits := rng.integers(0, 2, code.bits, np.uint8))
-        if is_soft:
-            back, ok = code.decode_soft(gaussian(symbols, wrong, rng))
-        else:
-            back, ok = code.decode(symbols ^ (rng.random(length) < wrong))
+        back, ok = decode(line.received(symbols, len(code.chain.alphabet), rng)[0])
         if ok and not np.array_equal(back, bits):
             sys.exit("A block was ok and wrong.")
-        lost, uneven = lost + (not ok), uneven + uneven_windows(symbols)
-    return lost, uneven / count, uneven_windows(code.encode(np.zeros(code.bits, np.uint8)))
+        lost += not ok
+    return lost
 
 
 if __name__ == "__main__":
-    print("   length  wrong  read  rate          lost  uneven windows: random, zeros")
+    print("chain       length  wrong  read   rate  limit  share            lost")
     for line in LINES:
-        (length, wrong, is_soft, rate, count), (lost, random, zeros) = line, measure(*line)
-        channel = f"{length:9,}{wrong:7.0%}  {'soft' if is_soft else 'hard'}{rate:6}"
-        print(f"{channel}{f'{lost} of {count:,}':>14}  {random:.1e}, {zeros:.1e}", flush=True)
+        line = line._replace(blocks=max(int(line.blocks * float([*sys.argv, 1][1])), 1))
+        limit, lost = information_rate(line), f"{blocks_lost(line)} of {line.blocks:,}"
+        channel = f"{line.length:9,}{line.wrong:7.1%}  {'soft' if line.is_soft else 'hard'}"
+        rates = f"{line.rate:7}{limit:7.3f}{line.rate / limit:7.1%}"
+        print(f"{line.chain:9}{channel}{rates}{lost:>16}", flush=True)

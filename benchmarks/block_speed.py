@@ -7,12 +7,18 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 import streamcodec
-from benchmarks.block_damage import PAGE, gaussian
+from benchmarks.block_damage import PAGE, Line
 from benchmarks.inputs import MIB, random_bytes
 from benchmarks.measuring import target, timed
 from streamcodec.soft import matrix, solve
 
 LENGTH, ONES, ROUNDS = 1024, 283, 7
+
+
+def gaussian(symbols, wrong, rng):
+    """Log-likelihoods of bits in Gaussian noise that misreads this share."""
+    values = Line("", 0, wrong, True, 0).received(symbols.ravel(), 2, rng)[0]
+    return values.reshape(*symbols.shape, 2)
 
 
 def unrank(index):
@@ -70,12 +76,12 @@ def shaping():
 
 def soft_decoding():
     """Both get the rows of one page: the same matrix, and noise on bits with the same bias."""
-    code, rng = streamcodec.BlockCode("no-11", PAGE, 0.46), np.random.default_rng(0)
+    code, rng = streamcodec.BlockCode("no-11", PAGE, 0.46, version=1), np.random.default_rng(0)
     rows = code._code.layout.rows
     checks, size, share = rows.matrix, rows.words.free.code_bits, 0.382
     sparse = csr_matrix((np.ones(len(checks.bits), np.uint8), checks.bits, checks.starts))
     words = (rng.random((rows.count, size)) < share).astype(np.uint8)
-    chances = np.exp(gaussian(words, 0.03, rng)) * np.float32([1 - share, share])
+    chances = np.exp(gaussian(words, 0.03, rng), dtype=np.float32) * np.float32([1 - share, share])
     chances /= chances.sum(axis=-1, keepdims=True)
     problems = [(matrix.syndrome(checks, w), c) for w, c in zip(words, chances, strict=True)]
 
@@ -110,6 +116,35 @@ def soft_decoding():
     target(f"the same for all of decode_soft ({1000 * whole:.1f} ms)", peer / whole, 1)
 
 
+def pages():
+    """Version 2 beside version 1, beside shaping alone, and at its worst."""
+    rng, shaping = np.random.default_rng(0), streamcodec.BlockCode("no-11", PAGE)
+    new, old = (streamcodec.BlockCode("no-11", PAGE, 0.46, version) for version in (None, 1))
+    shaped, page, old_page = (c.encode(rng.integers(0, 2, c.bits)) for c in (shaping, new, old))
+    runs = {
+        "shaping alone": (shaping.decode, shaped),
+        "clean": (new.decode, page),
+        "3% soft": (new.decode_soft, gaussian(page, 0.03, rng)),
+        "3% soft, version 1": (old.decode_soft, gaussian(old_page, 0.03, rng)),
+        "8.5% soft, near the limit": (new.decode_soft, gaussian(page, 0.085, rng)),
+        "hopeless": (new.decode_soft, gaussian(page, 0.15, rng)),
+    }
+    best = dict.fromkeys(runs, np.inf)
+    for _ in range(3 * ROUNDS):
+        for name, (decode, given) in runs.items():
+            seconds, (_, ok) = timed(decode, given)
+            assert ok == (name != "hopeless"), name
+            best[name] = min(best[name], seconds)
+    print(f"\nDecoding a page at a rate of 0.46{'ms':>17}  Mbit/s")
+    for name, seconds in best.items():
+        print(f"  {name:<40}{1000 * seconds:8.1f}{new.bits / 1e6 / seconds:8.1f}")
+    alone, clean, soft, before, hardest, hopeless = best.values()
+    target("speed, clean / shaping alone", alone / clean, 0.5)
+    target("speed at 3% / that of version 1", before / soft, 6)
+    target("time, hopeless / near the limit", hopeless / hardest, high=10)
+
+
 if __name__ == "__main__":
     shaping()
     soft_decoding()
+    pages()

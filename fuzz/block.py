@@ -32,7 +32,7 @@ def code_from(choices, has_rate):
         length += int((2000 if has_rate else 30) / min(chain.entropy, 1))
     rate = chain.entropy * choices.between(1, 100 if choices.one_in(16) else 35) / 100
     try:
-        return BlockCode(chain, length, rate if has_rate else None)
+        return BlockCode(chain, length, rate if has_rate else None, choices.pick((None, None, 1)))
     except UsageError:
         return None
 
@@ -58,9 +58,13 @@ def run(data):
         assert ok[(received == blocks).all(axis=1)].all(), "a clean block was refused"
     else:
         values = np.eye(q)[received] * choices.pick((4, 0.01, 1e6))
+        memory = choices.below(2) if has_rate else 0
         for _ in range(choices.size(20)):
             values[rng.integers(count), rng.integers(length)] = rng.choice(_VALUES, q)
-        (back, ok), received = code.decode_soft(values), values.argmax(axis=-1)
+        (back, ok), received = (
+            code.decode_soft(np.tile(values, q**memory), memory),
+            values.argmax(axis=-1),
+        )
     if has_rate:
         assert np.array_equal(back[ok], bits[ok]), "ok and wrong"
     else:

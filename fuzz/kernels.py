@@ -61,6 +61,7 @@ def run(data):
         name: _defined(kernel, *_call(each, kernel, arguments)) for name, each in sets.items()
     }
     is_same = _is_close if kernel in soft_kernels.INEXACT else np.array_equal
+    is_same = _is_within_one if kernel in soft_kernels.ROUNDED else is_same
     for name, outcome in outcomes.items():
         for got, wanted in zip(outcome, next(iter(outcomes.values())), strict=True):
             assert is_same(got, wanted), f"{kernel}: {name} differs from {next(iter(sets))}"
@@ -68,6 +69,10 @@ def run(data):
 
 def _is_close(got, wanted):
     return got is wanted or np.allclose(got, wanted, rtol=1e-3, atol=1e-3)
+
+
+def _is_within_one(got, wanted):
+    return got is wanted or np.allclose(got, wanted, rtol=0, atol=1)
 
 
 def _copy(argument):
@@ -124,7 +129,9 @@ def _spoilt(choices, value):
     value, bits = value.copy(), min(63, 8 * value.itemsize)
     for _ in range(choices.between(1, 4)):
         at = choices.below(value.size)
-        value.flat[at] = choices.near(int(np.nan_to_num(value.flat[at])), bits)
+        value.flat[at] = choices.near(
+            int(np.clip(np.nan_to_num(value.flat[at]), -1e15, 1e15)), bits
+        )
     return value
 
 

@@ -7,11 +7,15 @@ from streamcodec.block.walk import WalkCode
 from streamcodec.chain import spec
 from streamcodec.chain.scaling import scale
 from streamcodec.code.composition import CompositionMatcher
-from streamcodec.kernels.tables import BAND, SLACK, WINDOW, Exits, IndexTable, Rates, Tracks
-from streamcodec.soft import matrix
+from streamcodec.kernels.tables import BAND, LANES, SLACK, WINDOW, Exits, IndexTable, Rates, Tracks
+from streamcodec.soft import ldpc, matrix
+from streamcodec.soft.trellis import trellis_of
 
 # These work in floating point, and agree only up to rounding.
-INEXACT = ("propagate", "advance", "update_posteriors", "vote")
+INEXACT = ("propagate", "advance", "update_posteriors", "vote", "lay_out")
+# This one rounds to whole numbers after that.
+ROUNDED = ("detect",)
+_CHAINS = ("no-11", "rare-101", "dna-weak", "0=5,1=2", "ab=3,bc=2,ca=2,ba=1,cc=1")
 
 
 def _rng(choices):
@@ -139,3 +143,45 @@ def nearby(choices):
     reads = _reads(choices, rng, length + 3)
     out = np.zeros((len(reads), 1 + choices.size(40)), np.uint32)
     return [indexes, reads, choices.below(4), out, np.zeros(len(reads), np.uint32)]
+
+
+def follow_shares(choices):
+    scaled = scale(chain := spec.resolve(choices.pick(_CHAINS)), chain.n)
+    tables = (table.astype(np.uint32) for table in (scaled.counts, scaled.heads))
+    return [*tables, scaled.start, np.zeros(1 + choices.size(300), np.uint32)]
+
+
+def connect(choices):
+    rows = choices.pick((3, 4, 9, 50, 2100))
+    weights = _rng(choices).integers(1, min(rows, 14) + 1, 1 + choices.size(60), np.uint8)
+    return [weights, rows, np.zeros(weights.sum(), np.uint32)]
+
+
+def lifted_syndromes(choices):
+    length, width, rows = 1 + choices.size(400), choices.between(1, 4), choices.between(3, 20)
+    symbols = _rng(choices).integers(0, 1 << width, (choices.between(1, 3), length), np.uint8)
+    code = ldpc.matrix_of(-(-length // LANES) * width, rows, False)
+    return [code, symbols, width, np.zeros((len(symbols), rows), np.uint16)]
+
+
+def sweep(choices):
+    rng, columns, rows = _rng(choices), 1 + choices.size(60), choices.between(3, 20)
+    code, most = ldpc.matrix_of(columns, rows, choices.one_in(2)), choices.pick((700, 40))
+    syndrome = rng.integers(0, choices.pick((1, 1 << 16)), rows, np.uint16)
+    beliefs = rng.integers(choices.pick((-most, 0)), most, (columns + rows, LANES), np.int16)
+    return [code, syndrome, beliefs, rng.integers(-most, 1, (len(code.entries), LANES), np.int16)]
+
+
+def lay_out(choices):
+    rng, steps, observations = _rng(choices), 1 + choices.size(80), choices.pick((2, 2, 3, 16))
+    values = rng.choice([0, -np.inf, -1e30, 1e30, *rng.normal(0, 5, 20)], (9, observations))
+    rows = rng.integers(0, 9, (steps, LANES), np.uint32)
+    return [values, rows, np.zeros((steps, observations, LANES), np.float32)]
+
+
+def detect(choices):
+    chain, memory = spec.resolve(choices.pick(_CHAINS)), choices.below(2)
+    rng, q, steps = _rng(choices), len(chain.alphabet), choices.pick((1, 9, 40, 300))
+    evidence = rng.uniform(0.01, 1, (steps, q ** (memory + 1), LANES)).astype(np.float32)
+    beliefs, own = rng.integers(-60, 60, (2, steps * (q - 1).bit_length(), LANES), np.int16)
+    return [trellis_of(chain, memory), evidence, beliefs, own]

@@ -43,7 +43,7 @@ def both(chain, length, rate):
     """Return the package's code, and the second decoder for it."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        code = streamcodec.BlockCode(chain, length, rate=rate)
+        code = streamcodec.BlockCode(chain, length, rate=rate, version=1)
     return code, Block(code.chain.counts, code.chain.alphabet, length, rate)
 
 

@@ -1,23 +1,21 @@
 """The BlockCode class."""
 
-import math
-from collections.abc import Callable, Iterator
-from fractions import Fraction
-from numbers import Real
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from streamcodec.block import inputs, layout
-from streamcodec.block.array import ArrayCode
+from streamcodec.block import choosing, inputs
+from streamcodec.block.cascade.channel import without_memory
+from streamcodec.block.cascade.code import Cascade
+from streamcodec.block.version1.array import ArrayCode
 from streamcodec.block.walk import WalkCode
 from streamcodec.chain import Chain, spec
-from streamcodec.chain.scaling import scale
 from streamcodec.errors import UsageError, whole_number
 from streamcodec.kernels.tables import Bytes
 
-MOST_LENGTH = 1 << 22
+_MOST_MEMORY = 11
 _BATCH_SYMBOLS = 1 << 19  # worked on at once, so that they stay in cache
 Messages = tuple[Bytes, NDArray[np.bool_]]
 
@@ -27,6 +25,7 @@ class BlockCode:
 
     Without `rate` it only shapes, and holds as many bits as it can. With `rate`, in bits a symbol,
     what is left over goes to correction. Symbols are indices into the chain's alphabet.
+    It writes the newest format and reads all, unless it is given one `version` for both.
 
     >>> code = BlockCode("no-11", 256)
     >>> code.bits, code.counts
@@ -36,13 +35,16 @@ class BlockCode:
     ((3, 173), array([ True,  True,  True]))
     """
 
-    def __init__(self, chain: spec.Spec, length: int, rate: float | None = None) -> None:
+    def __init__(
+        self, chain: spec.Spec, length: int, rate: float | None = None, version: int | None = None
+    ) -> None:
         self._chain, self._rate = spec.resolve(chain), rate
-        self._length = whole_number("length", length, 1, MOST_LENGTH)
+        self._length = whole_number("length", length, 1, choosing.MOST_LENGTH)
+        self._version = None if version is None else whole_number("version", version, 1, 2)
         self._code = (
-            _shaping(self._chain, self._length)
+            choosing.shaping(self._chain, self._length)
             if rate is None
-            else _correcting(self._chain, self._length, rate)
+            else choosing.correcting(self._chain, self._length, rate, self._version)
         )
 
     @property
@@ -81,27 +83,53 @@ class BlockCode:
         the block is a codeword, which a damaged block can be.
         """
         given = inputs.whole_numbers(symbols, "symbols", self.length, len(self._chain.alphabet))
-        return self._decode(self._code.decode, given, given.shape[:-1])
+        return self._decode(given, given.shape[:-1])
 
-    def decode_soft(self, log_likelihoods: ArrayLike) -> Messages:
+    def decode_soft(self, log_likelihoods: ArrayLike, memory: int = 0) -> Messages:
         """Like `decode`, from ln P(what was received | symbol) in the shape [..., length, q].
 
-        A constant may be added at each position. Equal values are an erasure.
+        A constant may be added at each position. Equal values are an erasure. With a `memory` of d
+        the last axis has q ** (d + 1) values, for the symbol and the d before it, the oldest as the
+        top digit.
         """
-        given = inputs.log_likelihoods(log_likelihoods, self.length, len(self._chain.alphabet))
-        return self._decode(self._code.decode_soft, given, given.shape[:-2])
+        size = len(self._chain.alphabet) ** (whole_number("memory", memory, 0, _MOST_MEMORY) + 1)
+        given = inputs.log_likelihoods(log_likelihoods, self.length, size)
+        return self._decode(given, given.shape[:-2])
 
-    def _decode(
-        self, decode: Callable[[Any], Messages], given: NDArray[Any], shape: tuple[int, ...]
-    ) -> Messages:
+    def decode_llr(self, llrs: ArrayLike) -> Messages:
+        """Like `decode`, for two symbols, from ln P(0) / P(1) in the shape [..., length]."""
+        if (q := len(self._chain.alphabet)) != 2:
+            raise UsageError(
+                f"a ratio compares two symbols, and this chain has {q}: use decode_soft"
+            )
+        given = inputs.ratios(llrs, self.length)
+        return self._decode(given, given.shape[:-2])
+
+    def _decode(self, given: NDArray[Any], shape: tuple[int, ...]) -> Messages:
         flat = given.reshape(-1, *given.shape[len(shape) :])
         messages = np.empty((len(flat), -(-self.bits // 8)), np.uint8)
         ok = np.empty(len(flat), np.bool_)
         for batch in self._batches(len(flat)):
-            messages[batch], ok[batch] = decode(flat[batch])
+            messages[batch], ok[batch] = self._decode_by(self._code, flat[batch])
+        # A block does not say its version, but only the right one's checksum holds.
+        if not ok.all() and (other := self._other_version()):
+            for lost in np.flatnonzero(~ok)[:, None]:
+                messages[lost], ok[lost] = self._decode_by(other, flat[lost])
         messages[~ok] = 0
         bits = np.unpackbits(messages, axis=1, count=self.bits)
         return bits.reshape(*shape, self.bits), ok.reshape(shape)
+
+    def _decode_by(self, code: WalkCode | Cascade | ArrayCode, blocks: NDArray[Any]) -> Messages:
+        if blocks.ndim == 2:
+            return code.decode(blocks)
+        if not isinstance(code, Cascade) and blocks.shape[2] > (q := len(self._chain.alphabet)):
+            blocks = without_memory(blocks, q)
+        return code.decode_soft(blocks)
+
+    def _other_version(self) -> ArrayCode | None:
+        if self._version is None and isinstance(self._code, Cascade):
+            return choosing.array_of(self._chain, self._length, self.bits)
+        return None
 
     def _batches(self, count: int) -> Iterator[slice]:
         size = max(_BATCH_SYMBOLS // self.length, 1)
@@ -109,40 +137,8 @@ class BlockCode:
         return (slice(first, first + size) for first in range(0, count, size))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BlockCode, (self._chain, self._length, self._rate)
+        return BlockCode, (self._chain, self._length, self._rate, self._version)
 
     def __repr__(self) -> str:
-        return f"BlockCode({self._chain!r}, {self._length}, rate={self._rate!r})"
-
-
-def _walk_code(chain: Chain, length: int) -> WalkCode | None:
-    scaled = scale(chain, length) if 0 < length <= MOST_LENGTH else None
-    code = WalkCode(scaled) if scaled else None
-    return code if code and code.bits else None
-
-
-def _shaping(chain: Chain, length: int) -> WalkCode:
-    if code := _walk_code(chain, length):
-        return code
-    fault = f"no block of length {length:,} keeps to this chain and holds a bit"
-    for distance in (*range(1, 300), *(1 << shift for shift in range(9, 22))):
-        for other in (length + distance, length - distance):
-            if _walk_code(chain, other):
-                raise UsageError(f"{fault}: the nearest length that does is {other:,}")
-    raise UsageError(f"{fault}: use a chain with more entropy")
-
-
-def _correcting(chain: Chain, length: int, rate: float) -> ArrayCode:
-    if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < rate < math.inf:
-        raise UsageError(f"rate must be a number above 0, in bits a symbol, not {rate!r}")
-    # 0.57 times 100 is 57, whatever floating point makes of it.
-    bits = max(int(Fraction(str(float(rate))) * length), int(min(rate, 8) * length), 1)
-    if chosen := layout.choose(chain, length, bits):
-        return ArrayCode(chosen, bits)
-    fault = f"a rate of {float(rate):g} cannot be had in {length:,} symbols of this chain"
-    if (thousandths := (1000 * layout.most_bits(chain, length) + 999) // length) > 0:
-        raise UsageError(f"{fault}: the highest is {thousandths / 1000:g}, which corrects little")
-    lengths = (1 << shift for shift in range(length.bit_length(), MOST_LENGTH.bit_length()))
-    longer = next((n for n in lengths if layout.most_bits(chain, n) >= rate * n), None)
-    advice = f"a length of {longer:,} would do" if longer else "use longer blocks and a lower rate"
-    raise UsageError(f"{fault}, nor can any other with correction: {advice}")
+        version = f", version={self._version}" if self._version else ""
+        return f"BlockCode({self._chain!r}, {self._length}, rate={self._rate!r}{version})"

@@ -21,14 +21,25 @@ def whole_numbers(given: Any, name: str, size: int, limit: int) -> Bytes:
     return np.ascontiguousarray(array, np.uint8)
 
 
-def log_likelihoods(given: Any, length: int, q: int) -> NDArray[np.floating]:
-    """An array [..., length, q] in which -inf may stand, but neither NaN nor +inf."""
-    array = _numbers(given, "log_likelihoods", (length, q))
+def log_likelihoods(given: Any, length: int, size: int) -> NDArray[np.floating]:
+    """An array [..., length, size] in which -inf may stand, but neither NaN nor +inf."""
+    array = _numbers(given, "log_likelihoods", (length, size))
     if array.dtype not in (np.float32, np.float64):
         array = array.astype(np.float64)
     if array.size and not array.max() < np.inf:
         _refuse("log_likelihoods", array, ~(array < np.inf), "a number or -inf")
     return array
+
+
+def ratios(given: Any, length: int) -> NDArray[np.floating]:
+    """From ln P(0) / P(1) as [..., length], where only NaN may not stand, to log-likelihoods."""
+    array = _numbers(given, "llrs", (length,))
+    if np.isnan(array).any():
+        _refuse("llrs", array, np.isnan(array), "a number or infinite")
+    values = np.empty((*array.shape, 2))
+    values[..., 0], values[..., 1] = array, array
+    values[..., 1] *= -1
+    return np.minimum(values, 0, out=values)
 
 
 def _numbers(given: Any, name: str, shape: tuple[int, ...]) -> NDArray[Any]:

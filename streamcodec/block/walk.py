@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.chain.graph import MAX_SYMBOLS
-from streamcodec.chain.scaling import Scaled
+from streamcodec.chain.scaling import Scaled, Table
 from streamcodec.code.composition import CompositionMatcher
 from streamcodec.code.shuffle import Seed, noise
 from streamcodec.kernels import run
@@ -20,24 +20,17 @@ class WalkCode:
 
     def __init__(self, scaled: Scaled) -> None:
         self.counts, self.length = scaled.patterns, scaled.size
-        last, (size, q) = _last_exits(scaled), scaled.counts.shape
-        compositions, lists, filled = [], [], 0
-        for vertex, counts in enumerate(scaled.counts):
-            if np.count_nonzero(counts) <= 1:  # one exit is listed once, and taken every time
-                compositions.append(np.sign(counts))
-                lists.append((filled, filled))
-                filled += compositions[-1].sum()
-                continue
-            kept = np.arange(q) == last.get(vertex)
-            compositions += [counts - kept, kept]
-            lists.append((filled, filled + counts.sum()))
-            filled += counts.sum()
+        size, q = scaled.counts.shape
+        compositions, has_choice = _compositions(scaled)
+        ends = np.cumsum(sizes := compositions.sum(axis=(1, 2)))
+        filled, starts = ends[-1], ends - sizes
+        lists = np.column_stack([starts, np.where(has_choice, ends, starts)])
         # Every edge that does not exist leads to one more vertex, which is never left.
         heads = np.full((size + 1, MAX_SYMBOLS), size)
         heads[:size, :q] = np.where(scaled.counts, scaled.heads, size)
         vertices = np.column_stack([[*lists, (filled, filled)], heads])
         self._exits = Exits(vertices.astype(np.uint32), scaled.start)
-        self._matcher = CompositionMatcher(np.array(compositions))
+        self._matcher = CompositionMatcher(compositions.reshape(-1, q))
         self.bits = self._matcher.bits
         # Without this, a message of zeros would give its symbols in sorted order.
         self._mask = np.packbits(
@@ -59,6 +52,31 @@ class WalkCode:
     def decode_soft(self, log_likelihoods: NDArray[np.floating]) -> tuple[Bytes, NDArray[np.bool_]]:
         """With no correction, the likeliest symbols are all that there is to go by."""
         return self.decode(log_likelihoods.argmax(axis=-1).astype(np.uint8))
+
+
+def walk_bits(scaled: Scaled) -> int:
+    """The bits that a walk with these counts holds. It is 0 if they are those of no closed walk."""
+    used = scaled.counts.sum(axis=1) > 0
+    if (
+        scaled.counts.min() < 0
+        or len(_last_exits(scaled)) + 1 != used.sum()
+        or not used[scaled.start]
+    ):
+        return 0
+    return CompositionMatcher(_compositions(scaled)[0].reshape(-1, scaled.counts.shape[1])).bits
+
+
+def _compositions(scaled: Scaled) -> tuple[Table, NDArray[np.bool_]]:
+    """[vertex, 2, symbol]: the exits that the message orders, and the last. And who has a choice.
+
+    A vertex with one exit lists it once, and takes it every time.
+    """
+    has_choice = np.count_nonzero(scaled.counts, axis=1) > 1
+    last, exits = np.zeros_like(scaled.counts), _last_exits(scaled)
+    last[list(exits), list(exits.values())] = 1
+    last *= has_choice[:, None]
+    free = np.where(has_choice[:, None], scaled.counts, np.sign(scaled.counts)) - last
+    return np.stack([free, last], axis=1), has_choice
 
 
 def _last_exits(scaled: Scaled) -> dict[int, int]:

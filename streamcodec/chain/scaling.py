@@ -6,7 +6,7 @@ are stationary and connected, whatever the total.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import gcd
 from threading import Lock
 
@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 from streamcodec.chain import graph
 from streamcodec.chain.chain import Chain
+from streamcodec.kernels import run
+from streamcodec.kernels.tables import Numbers
 
 Table = NDArray[np.intp]
-_FIXED_POINT = 48
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,62 +86,44 @@ class _Walker:
             edge = number[pattern[:-1]], alphabet.index(pattern[-1])
             self.heads[edge], self.least[edge] = number[pattern[1:]], count // common
         self.start = int(self.least.sum(axis=1).argmax())
-        self._shares = self.least.ravel().tolist()
-        self._heads = self.heads.ravel().tolist()
-        self._vertex_shares = self.least.sum(axis=1).tolist()
-        self._exits = [
-            [vertex * len(row) + symbol for symbol in np.flatnonzero(row).tolist()]
-            for vertex, row in enumerate(self.least)
-        ]
-        # Entry r: the vertices from which exactly r steps can end on the start.
+        # Item r: the vertices from which exactly r steps can end on the start.
         self._can_return = [np.arange(len(number)) == self.start]
-        self._free_walk: list[int] = []
+        self._free_walk = np.zeros(0, np.uint32)  # its edges, as q * vertex + symbol
         self._lock = Lock()
 
     def scale(self, size: int) -> Table | None:
         period = int(self.least.sum())
         whole = size // period if size % period == 0 else max(size // period - 1, 0)
         with self._lock:
-            edges = self._closed_walk(size - whole * period)
-        return None if edges is None else whole * self.least + self._counted(edges)
+            counts = self._closed_walk(size - whole * period)
+        return None if counts is None else whole * self.least + counts
 
-    def _counted(self, edges: list[int]) -> Table:
-        counts = np.bincount(np.array(edges, np.intp), minlength=self.least.size)
-        return counts.reshape(self.least.shape)
-
-    def _closed_walk(self, length: int) -> list[int] | None:
+    def _closed_walk(self, length: int) -> Table | None:
+        """The counts of a walk that is free but for its last steps, which lead it to the start."""
         can_return = self._can_return
         while len(can_return) <= length and not can_return[-1].all():
             can_return.append((can_return[-1][self.heads] & (self.least > 0)).any(axis=1))
         steered = min(length, len(can_return) - 1)
         if not can_return[steered][self.start]:
             return None
-        self._extend(self._free_walk, [None] * (length - steered - len(self._free_walk)))
-        edges = self._free_walk[: length - steered]
-        self._extend(edges, [can_return[left] for left in reversed(range(steered))])
-        return edges
+        edges = self._first_edges(length - steered)
+        counts = np.bincount(edges, minlength=self.least.size).reshape(self.least.shape)
+        at = self.heads.flat[edges[-1]] if len(edges) else self.start
+        for left in reversed(range(steered)):
+            exits = np.flatnonzero(self.least[at] * can_return[left][self.heads[at]]).tolist()
+            symbol = min(exits, key=partial(self._lead, counts, at))
+            counts[at, symbol] += 1
+            at = self.heads[at, symbol]
+        return counts
 
-    def _extend(self, edges: list[int], steps: list[NDArray[np.bool_] | None]) -> None:
-        """Take a step for each entry, which says on what vertices the step may end."""
-        if not steps:
-            return
-        counts = self._counted(edges)
-        used, left = counts.ravel().tolist(), counts.sum(axis=1).tolist()
-        at = self._heads[edges[-1]] if edges else self.start
+    def _first_edges(self, count: int) -> Numbers:
+        if count > len(self._free_walk):
+            self._free_walk = np.empty(2 * count, np.uint32)
+            shares, heads = self.least.astype(np.uint32), self.heads.astype(np.uint32)
+            run.follow_shares(shares, heads, self.start, self._free_walk)
+        return self._free_walk[:count].astype(np.intp)
 
-        def lead(edge: int) -> tuple[int, int]:
-            """How far an edge is ahead of its share, and then how far its head is."""
-            head = self._heads[edge]
-            return (
-                (2 * used[edge] + 1 << _FIXED_POINT) // self._shares[edge],
-                (2 * left[head] + 1 << _FIXED_POINT) // self._vertex_shares[head],
-            )
-
-        for allowed in steps:
-            exits = self._exits[at]
-            if allowed is not None:
-                exits = [edge for edge in exits if allowed[self._heads[edge]]]
-            edges.append(edge := min(exits, key=lead))
-            used[edge] += 1
-            left[at] += 1
-            at = self._heads[edge]
+    def _lead(self, counts: Table, vertex: int, symbol: int) -> list[int]:
+        """How far an edge is ahead of its share, and then its head, as the kernel has it."""
+        parts = ((vertex, symbol), self.heads[vertex, symbol])
+        return [(2 * int(counts[p].sum()) + 1 << 48) // int(self.least[p].sum()) for p in parts]

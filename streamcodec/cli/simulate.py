@@ -45,6 +45,13 @@ from streamcodec.study.simulate import simulate as run
     "and without the chain. The error rates are then those of all other symbols, by default "
     f"{','.join(f'{rate:g}' for rate in DEFAULT_BASE_RATES)}.",
 )
+@click.option(
+    "--interference",
+    metavar="TAP,...",
+    multiple=True,
+    help="Compare those blocks on levels that leak into the next samples by these taps. The error "
+    "rates are then what the Gaussian noise alone would misread.",
+)
 @click.option("--length", type=int, help=f"Symbols in such a block.  [default: {DEFAULT_LENGTH}]")
 @click.option(
     "--rate", type=float, help="Its bits a symbol.  [default: 70% of the chain's entropy]"
@@ -65,6 +72,7 @@ def simulate(
     error_rates: Sequence[str],
     bursts: Sequence[str],
     pattern_errors: Sequence[str],
+    interference: Sequence[str],
     trials: int,
     as_json: bool,
     path: str | None,
@@ -75,8 +83,8 @@ def simulate(
 
     They are Buzaglo and Siegel's, the paper's fixed order, and fixed order with correction, which
     is what encode writes. A message is one payload row. The corrected scheme loses all of a
-    codeword's messages or none. With --pattern-errors they are blocks of one rate, with the chain
-    and without it, which shows whether the constraint pays.
+    codeword's messages or none. With --pattern-errors or --interference they are blocks of one
+    rate, with the chain and without it, which shows whether the constraint pays.
 
     \b
       streamcodec simulate --correct 16 --error-rates 1e-3,2e-3
@@ -86,6 +94,7 @@ def simulate(
     options["error_rates"] = _numbers(error_rates, float, "--error-rates", "numbers", "1e-5,1e-4")
     options["bursts"] = _numbers(bursts, int, "--bursts", "whole numbers", "10,1000")
     options["pattern_errors"] = _patterns(pattern_errors)
+    options["interference"] = _numbers(interference, float, "--interference", "numbers", "0.7,0.3")
     with ExitStack() as stack:
         if path is not None:
             kind, figure = figures.kind_of(path), figures.new_figure()
@@ -95,7 +104,7 @@ def simulate(
             results = run(trials=trials, progress=advance, **options)
         for note in notes:
             say(str(note.message))
-        table = _block_table if pattern_errors else _table
+        table = _block_table if pattern_errors or interference else _table
         click.echo(json.dumps(list(map(asdict, results)), indent=2) if as_json else table(results))
         if path is not None:
             simulate_plot.draw(figure, results, file, kind)
@@ -121,7 +130,7 @@ def _patterns(lists: Sequence[str]) -> dict[str, float] | None:
 
 
 def _block_table(results: Sequence[Measurement]) -> str:
-    first, rows = results[0], [("other symbols' error rate", "scheme", "blocks lost")]
+    first, rows = results[0], [("base error rate", "scheme", "blocks lost")]
     for r in results:
         rows.append((f"{r.error_rate:g}", r.scheme, _share(r.codewords_lost, r.codewords_interval)))
     return (

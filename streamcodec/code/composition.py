@@ -1,5 +1,8 @@
 """Message bits to and from words with given compositions, within about a bit of the optimum."""
 
+from collections import Counter
+from math import floor, lgamma, log
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +11,7 @@ from streamcodec.kernels import run
 from streamcodec.kernels.tables import MAX_PART, SLACK, Bytes
 
 _KEPT_BITS = 64
+_SURELY = 1e-4  # floats this far from a whole number round as the integers would, and sooner
 
 
 class CompositionMatcher:
@@ -56,6 +60,11 @@ def _pieces(composition: list[int]) -> list[tuple[int, ...]]:
 
 def _capacity(pieces: list[tuple[int, ...]]) -> int:
     """log2 of the number of words, rounded down, after a 64th is set aside for rounding errors."""
+    tallies = Counter(pieces).items()
+    nats = sum(n * (lgamma(sum(p) + 1) - sum(lgamma(c + 1) for c in p)) for p, n in tallies)
+    estimate = (nats + log(63 / 64)) / log(2)
+    if _SURELY < estimate % 1 < 1 - _SURELY:
+        return max(floor(estimate), 0)
     words = {piece: word_count(piece) for piece in set(pieces)}
     mantissa, exponent = 63, -6
     for piece in pieces:

@@ -19,6 +19,8 @@ class Seed(IntEnum):
     BLOCK_TOP = 5 << 60
     BLOCK_ROW = 6 << 60
     BLOCK_MASK = 7 << 60
+    COLUMNS = 8 << 60
+    ROOT_BITS = 9 << 60
 
 
 def noise(size: int, seed: int) -> Bytes:

@@ -23,6 +23,7 @@ Units = NDArray[np.uint16]
 Vertices = NDArray[np.uint16]
 Numbers = NDArray[np.intp]
 Indices = NDArray[np.uint32]
+Ratios = NDArray[np.int16]  # [column, lane]: NAT times ln P(0) / P(1)
 Floats = NDArray[np.float32]
 Buffer = bytes | bytearray | memoryview | Bytes
 
@@ -36,6 +37,8 @@ BAND, CENTRE, WINDOW = 12, 5, 16
 NEXT_BASES, LAST_STEP, ALL_STEPS = slice(4), 4, 5  # the rows of Tracks.ratios
 UNKNOWN = 252
 MAX_EDITS = 3
+LANES = 16
+NAT = 32  # a log-likelihood ratio in 16 bits counts in steps of 1 / NAT
 
 
 def row_bytes(n: int) -> int:
@@ -123,6 +126,27 @@ class Checks(NamedTuple):
 
     starts: Indices
     bits: Indices
+
+
+class Circulants(NamedTuple):
+    """A quasi-cyclic parity-check matrix, whose bits and checks come in groups of LANES.
+
+    Row r has the entries from starts[r] to starts[r + 1]. Each is LANES * column + shift, and puts
+    bit (lane + shift) % LANES of that column on check `lane` of the row.
+    """
+
+    starts: Indices
+    entries: Indices
+
+
+class Trellis(NamedTuple):
+    """A Markov chain of symbols, and the channel's view of it. See reference/trellis.py."""
+
+    edges: (
+        Indices  # [edge, 4]: its tail, its head, its symbol's label, and the observation it gives
+    )
+    probabilities: Floats  # [edge], given its tail
+    initial: Floats  # [state]
 
 
 class Rates(NamedTuple):

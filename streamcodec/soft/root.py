@@ -40,7 +40,7 @@ class Root:
         return words
 
     def read(self, likelihoods: Floats) -> DecodedRow | None:
-        """Decode one row from likelihoods [place, symbol], which are no logarithms, if it can be."""
+        """Try to decode one row from likelihoods [place, symbol], which are no logarithms."""
         left, right = self._words.pairs
         first, second = self._words.sorted[left], self._words.sorted[right]
         kept = likelihoods[left, first] * likelihoods[right, second]

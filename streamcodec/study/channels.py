@@ -1,13 +1,14 @@
-"""The channels of `simulate`. Each makes some symbols wrong: any other symbol, with equal chance.
+"""The channels of `simulate`.
 
-A new channel is a subclass of Channel that says which places are wrong, and a branch in
-`channels_for` that makes it from the options.
+A new one is a subclass of Channel, and a branch in `channels_for` that makes it from the options.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from math import isfinite
 from numbers import Real
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -17,27 +18,33 @@ from streamcodec.errors import UsageError, whole_number
 from streamcodec.kernels.tables import Bytes
 
 DEFAULT_ERROR_RATES = (1e-6, 1e-5, 1e-4, 3e-4, 1e-3)
-DEFAULT_BASE_RATES = (1e-3, 3e-3, 1e-2, 2e-2)  # beside pattern errors
+DEFAULT_BASE_RATES = (1e-3, 3e-3, 1e-2, 2e-2)  # beside pattern errors or interference
+_MOST_OBSERVATIONS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
 class Channel(ABC):
-    """A noise model. A subclass says which places of a codeword go wrong.
-
-    It must set `error_rate` or `burst`, which labels it in tables and plots and seeds its noise.
-    """
+    """A noise model. Its `error_rate` or `burst` labels it in tables and plots."""
 
     q: int  # the size of the alphabet
     error_rate: float | None = None
     burst: int | None = None
 
-    @abstractmethod
-    def wrong_places(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.integer]: ...
-
     @property
     def key(self) -> int:
         """Seeds this channel's noise, whatever other channels are in the run."""
         return int(np.float64(self.burst or self.error_rate or 0).view(np.uint64))
+
+    @abstractmethod
+    def send(self, sent: Bytes, rng: np.random.Generator) -> NDArray[Any]:
+        """What is received: symbols, or samples."""
+
+
+class SymbolErrors(Channel):
+    """Makes some symbols wrong: any other symbol, with equal chance."""
+
+    @abstractmethod
+    def wrong_places(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.integer]: ...
 
     def send(self, sent: Bytes, rng: np.random.Generator) -> Bytes:
         places, received = self.wrong_places(sent, rng), sent.copy()
@@ -46,7 +53,7 @@ class Channel(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class IndependentErrors(Channel):
+class IndependentErrors(SymbolErrors):
     error_rate: float
 
     def wrong_places(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.integer]:
@@ -55,7 +62,7 @@ class IndependentErrors(Channel):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Burst(Channel):
+class Burst(SymbolErrors):
     """One run of wrong symbols in each codeword."""
 
     burst: int
@@ -65,7 +72,7 @@ class Burst(Channel):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PatternErrors(Channel):
+class PatternErrors(SymbolErrors):
     """The middle symbol of some patterns fails at a rate of its own, as a flash cell does between
     two charged neighbours. Of two middle symbols it is the later. A word is read as a cycle.
     """
@@ -95,16 +102,49 @@ class PatternErrors(Channel):
         return chances
 
 
+@dataclass(frozen=True, kw_only=True)
+class Interference(Channel):
+    """Symbols are evenly spaced levels. A sample weighs its own by the first tap, and those before
+    it by the others. Gaussian noise is added, which alone would misread `error_rate` of the levels.
+    """
+
+    error_rate: float
+    taps: tuple[float, ...]
+
+    @property
+    def sigma(self) -> float:
+        tail = min(max(self.error_rate * self.q / (2 * self.q - 2), 1e-300), 0.499)
+        return 0.5 / -NormalDist().inv_cdf(tail)
+
+    def send(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.float64]:
+        noise = rng.normal(0, self.sigma, len(sent))
+        return noise + np.dot(self.taps, [np.roll(sent, age) for age in range(len(self.taps))])
+
+    def log_likelihoods(self, samples: NDArray[np.float64]) -> NDArray[np.float64]:
+        """[place, observation], for `decode_soft` with a memory of one less than the taps."""
+        ages = np.arange(len(self.taps))
+        means = np.arange(self.q ** len(ages))[:, None] // self.q**ages % self.q @ self.taps
+        return np.asarray(-0.5 * ((samples[:, None] - means) / self.sigma) ** 2)
+
+
 def channels_for(
     alphabet: str,
     error_rates: Iterable[float] | float | None,
     bursts: Iterable[int] | int | None,
     pattern_errors: Mapping[str, float] | None,
+    interference: Iterable[float] | None,
 ) -> list[Channel]:
     """The channels that the options name, each once."""
     q = len(alphabet)
     channels: list[Channel]
-    if bursts is not None:
+    if interference is not None:
+        if bursts is not None or pattern_errors is not None:
+            raise UsageError(
+                "a run has one kind of channel: give interference with error rates only"
+            )
+        taps, rates = _taps(interference, q), _rates(error_rates, DEFAULT_BASE_RATES)
+        channels = [Interference(q=q, error_rate=rate, taps=taps) for rate in rates]
+    elif bursts is not None:
         if error_rates is not None or pattern_errors is not None:
             raise UsageError("a run has one kind of channel: give error rates or bursts, not both")
         lengths = _listed("burst length", bursts)
@@ -129,6 +169,15 @@ def _patterns(given: Any, alphabet: str) -> tuple[tuple[bytes, float], ...]:
         if not (isinstance(pattern, str) and pattern and set(pattern.upper()) <= set(letters)):
             raise UsageError(f"{pattern!r} is no pattern over the chain's alphabet, {alphabet}")
     return tuple((bytes(map(letters.index, p.upper())), _probability(given[p])) for p in given)
+
+
+def _taps(given: Any, q: int) -> tuple[float, ...]:
+    taps = _listed("tap", given)
+    if not all(isinstance(tap, Real) and isfinite(tap) and -1e6 < float(tap) < 1e6 for tap in taps):
+        raise UsageError(f"interference must be numbers, such as (0.7, 0.3), not {given!r}")
+    if q ** len(taps) > _MOST_OBSERVATIONS:
+        raise UsageError(f"{len(taps)} taps on {q} levels are too many: use fewer taps")
+    return tuple(map(float, taps))
 
 
 def _rates(given: Any, default: tuple[float, ...]) -> list[float]:

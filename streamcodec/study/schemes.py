@@ -4,6 +4,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from math import log2
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from streamcodec.formats import symbols
 from streamcodec.kernels.tables import Bytes
 from streamcodec.protect import options
 from streamcodec.protect.packet import Packet, Place
-from streamcodec.study.channels import Channel, PatternErrors
+from streamcodec.study.channels import Channel, Interference, PatternErrors
 
 NAMES = ("buzaglo-siegel", "fixed-order", "corrected", "constrained", "unconstrained")
 DEFAULT_LENGTH = 32_768
@@ -97,7 +98,7 @@ class Corrected(Contender):
 
 
 class SoftBlocks(Contender):
-    """A BlockCode with correction, behind a detector that knows the channel's error rates."""
+    """A BlockCode with correction, behind a detector that knows the channel."""
 
     def __init__(self, name: str, code: BlockCode) -> None:
         self.name, self._code, self.rate = name, code, code.bits / code.length
@@ -106,9 +107,10 @@ class SoftBlocks(Contender):
     def random_codeword(self, rng: np.random.Generator) -> tuple[Bytes, Judge]:
         message = rng.integers(0, 2, self._code.bits, np.uint8)
 
-        def lost(received: Bytes, channel: Channel) -> float:
-            assert isinstance(channel, PatternErrors)
-            bits, ok = self._code.decode_soft(channel.log_likelihoods(received))
+        def lost(received: Any, channel: Channel) -> float:
+            assert isinstance(channel, PatternErrors | Interference)
+            memory = len(channel.taps) - 1 if isinstance(channel, Interference) else 0
+            bits, ok = self._code.decode_soft(channel.log_likelihoods(received), memory)
             return float(not (ok and np.array_equal(bits, message)))
 
         return self._code.encode(message), lost

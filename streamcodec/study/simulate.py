@@ -62,6 +62,7 @@ def simulate(
     pattern_errors: Mapping[str, float] | None = None,
     length: int | None = None,
     rate: float | None = None,
+    interference: Iterable[float] | None = None,
 ) -> list[Measurement]:
     """Send `trials` random codewords of each scheme through each channel, and decode them.
 
@@ -74,6 +75,8 @@ def simulate(
     `pattern_errors`, such as {"101": 0.3}, asks instead whether the constraint pays. The middle
     symbol of each pattern fails at its own rate, and the others at each of `error_rates`. The two
     schemes are then blocks of this `length` and `rate`, with the chain and without it.
+    `interference`, such as (0.7, 0.3), asks the same of levels that leak into the next samples by
+    these taps, under Gaussian noise that alone would misread each of `error_rates`.
 
     A message is a payload row, and a codeword is lost if any of its messages is. The corrected
     scheme loses all of a codeword's messages or none. `progress` is called with 1 after each trial.
@@ -89,15 +92,17 @@ def simulate(
     if progress is not None and not callable(progress):
         raise UsageError(f"progress must be a function that takes a number, not {progress!r}")
     chain = spec.resolve(presets.DEFAULT if chain is None else chain, n)
-    channels = channels_for(chain.alphabet, error_rates, bursts, pattern_errors)
-    if pattern_errors is None:
+    channels = channels_for(chain.alphabet, error_rates, bursts, pattern_errors, interference)
+    if pattern_errors is None and interference is None:
         if (length, rate) != (None, None):
-            raise UsageError("length and rate are for blocks, which run only with pattern errors")
+            raise UsageError(
+                "length and rate are for blocks, which run only with pattern errors or interference"
+            )
         schemes = stream_schemes(chain, m, z, correct)
     else:
         if (m, z, correct) != (None, None, None):
             raise UsageError(
-                "pattern errors run on blocks: give length and rate, not m, z or correct"
+                "this channel is run on blocks: give length and rate, not m, z or correct"
             )
         schemes = block_schemes(chain, length, rate)
     burst, shortest = max(c.burst or 0 for c in channels), min(s.length for s in schemes)

@@ -1,5 +1,6 @@
 """Blocks with a rate."""
 
+import pickle
 import re
 
 import numpy as np
@@ -16,22 +17,24 @@ def flipped(code, blocks, share, seed=0):
     return (blocks + (rng.random(blocks.shape) < share) * rng.integers(1, q, blocks.shape)) % q
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize(
     ("chain", "length", "rate"),
     [("no-11", 4099, 0.4), ("rll-2-7", 20_011, 0.2), ("dna-weak", 5000, 1.1), (ASK, 3001, 1.2)],
 )
-def test_counts_are_exact_and_errors_are_corrected(chain, length, rate):
-    code = BlockCode(chain, length, rate)
+def test_counts_are_exact_and_errors_are_corrected(chain, length, rate, version):
+    code = BlockCode(chain, length, rate, version)
     blocks = code.encode(bits := messages(code, 3))
     assert code.bits == int(rate * length)
     assert all(cyclic_counts(code, block) == code.counts for block in blocks)
     assert cyclic_counts(code, blocks.ravel()) == {e: 3 * c for e, c in code.counts.items()}
-    back, ok = code.decode(flipped(code, blocks, 0.002))
+    back, ok = BlockCode(chain, length, rate).decode(flipped(code, blocks, 0.002))
     assert ok.all() and np.array_equal(back, bits)
 
 
-def test_a_flash_page_tolerates_one_percent_and_has_even_windows():
-    code = BlockCode("no-11", PAGE, 0.49)
+@pytest.mark.parametrize(("version", "rate"), [(1, 0.49), (2, 0.62)])
+def test_a_flash_page_tolerates_one_percent_and_has_even_windows(version, rate):
+    code = BlockCode("no-11", PAGE, rate, version)
     blocks = code.encode(bits := messages(code, 4))
     back, ok = code.decode(flipped(code, blocks, 0.01))
     assert ok.all() and np.array_equal(back, bits)
@@ -47,6 +50,73 @@ def test_erasures_and_certainties():
     values[:, 1000:1500] = 0
     back, ok = code.decode_soft(values)
     assert ok.all() and np.array_equal(back, bits)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_ratios_may_be_infinite(version):
+    blocks = BlockCode("no-11", 8192, 0.4, version).encode(bits := np.eye(2, 3276, dtype=int))
+    llrs = np.where(blocks, -np.inf, np.inf)
+    llrs[:, 1000:1500], llrs[:, 2000:3000:50] = 0, 0.5
+    back, ok = BlockCode("no-11", 8192, 0.4).decode_llr(llrs)
+    assert ok.all() and np.array_equal(back, bits)
+
+
+def test_bad_soft_input_names_its_fault():
+    code = BlockCode("no-11", 1024, 0.4)
+    with pytest.raises(UsageError, match=r"llrs\[0\] is NaN"):
+        code.decode_llr(np.full(1024, np.nan))
+    with pytest.raises(UsageError, match=r"shape \[..., 1024, 4\]"):
+        code.decode_soft(np.zeros((1024, 2)), memory=1)
+    with pytest.raises(UsageError, match="memory"):
+        code.decode_soft(np.zeros((1024, 2)), memory=-1)
+    with pytest.raises(UsageError, match="this chain has 4: use decode_soft"):
+        BlockCode(ASK, 100).decode_llr(np.zeros(100))
+
+
+def test_a_detector_with_memory_reads_through_interference():
+    code, rng = BlockCode("0=1,1=1,2=1,3=1", 32_768, 1.7), np.random.default_rng(0)
+    sent = code.encode(bits := messages(code, 3))
+    samples = 0.7 * sent + 0.3 * np.roll(sent, 1, axis=1) + rng.normal(0, 0.14, sent.shape)
+    means = [0.3 * older + 0.7 * newer for older in range(4) for newer in range(4)]
+    values = -((samples[..., None] - means) ** 2) / (2 * 0.14**2)
+    back, ok = code.decode_soft(values, memory=1)
+    assert ok.all() and np.array_equal(back, bits)
+    blind = np.logaddexp.reduce(values.reshape(3, -1, 4, 4), axis=2)
+    assert not code.decode_soft(blind)[1].any()
+
+
+def test_a_page_survives_bursts_and_regular_erasures():
+    code, rng = BlockCode("no-11", PAGE, 0.585), np.random.default_rng(0)
+    sent = code.encode(bits := messages(code, 3)[2])
+    llrs = (0.5 - sent + rng.normal(0, 0.182, PAGE)) / 0.182**2
+    bursts = [slice(first, first + 737) for first in range(0, 9000, 600)]
+    for erased in [*bursts, *(slice(0, None, j) for j in (32, 36, 48, 64))]:
+        left = llrs.copy()
+        left[erased] = 0
+        assert np.array_equal(code.decode_llr(left)[0], bits), erased
+
+
+def test_a_version_that_is_named_is_the_only_one_read():
+    codes = [pickle.loads(pickle.dumps(BlockCode("no-11", 4096, 0.3, v))) for v in (1, 2, None)]
+    blocks = [code.encode(np.zeros(code.bits, int)) for code in codes]
+    found = [code.decode(blocks)[1].tolist() for code in codes]
+    assert found == [[True, False, False], [False, True, True], [True, True, True]]
+
+
+def test_a_length_that_is_too_short_names_one_that_does():
+    with pytest.raises(UsageError, match="would do") as caught:
+        BlockCode("no-11", 100, 0.5)
+    length = int(re.search(r"length of ([\d,]+)", str(caught.value))[1].replace(",", ""))
+    assert BlockCode("no-11", length, 0.5).bits
+    with pytest.raises(UsageError):
+        BlockCode("no-11", length * 9 // 10, 0.5)
+
+
+def test_simulating_interference():
+    results = simulate(interference=(0.7, 0.3), error_rates=[1e-3, 0.2], length=4096, trials=2)
+    assert [r.codewords_lost for r in results] == [0, 0, 1, 1]
+    with pytest.raises(UsageError, match="interference must be numbers"):
+        simulate(interference=[float("nan")])
 
 
 def test_a_block_is_never_ok_and_wrong():

@@ -9,19 +9,24 @@ import pytest
 import streamcodec
 
 VECTORS = Path(__file__).parents[1] / "vectors"
-INDEX = json.loads((VECTORS / "block-v1" / "index.json").read_text())
+INDEX = {
+    (version, name): entry
+    for version in (1, 2)
+    for name, entry in json.loads((VECTORS / f"block-v{version}/index.json").read_text()).items()
+}
 SENTENCE = b"Every short pattern occurs exactly as often as prescribed. "
 
 
-@pytest.mark.parametrize("name", INDEX)
-def test_blocks(name):
-    entry, lines = INDEX[name], (VECTORS / "block-v1" / name).read_text().split()
-    code = streamcodec.BlockCode(entry["chain"], entry["length"], entry["rate"])
-    first = np.unpackbits(np.frombuffer(SENTENCE * 100, np.uint8), count=entry["bits"])
+@pytest.mark.parametrize(("version", "name"), INDEX)
+def test_blocks(version, name):
+    entry, lines = INDEX[version, name], (VECTORS / f"block-v{version}" / name).read_text().split()
+    code = streamcodec.BlockCode(entry["chain"], entry["length"], entry["rate"], version)
+    first = np.unpackbits(np.frombuffer(SENTENCE * 1000, np.uint8), count=entry["bits"])
     bits = [first.tolist(), [0] * entry["bits"]]
     blocks = [[entry["alphabet"].index(letter) for letter in line] for line in lines]
     assert code.encode(bits).tolist() == blocks
-    assert code.decode(blocks)[0].tolist() == bits
+    reader = streamcodec.BlockCode(entry["chain"], entry["length"], entry["rate"])
+    assert reader.decode(blocks)[0].tolist() == bits
 
 
 @pytest.mark.parametrize("name", ["container.wcc", "bare.fasta"])

@@ -8,6 +8,7 @@
 #include "bits.h"
 #include "boundary.h"
 #include "call.h"
+#include "floats.h"
 #include "quads.h"
 #include "syndrome.h"
 
@@ -17,9 +18,12 @@
 #include "placement.h"
 #include "ldpc.h"
 #include "matcher.h"
+#include "quasi_cyclic.h"
 #include "reroute.h"
+#include "scaling.h"
 #include "tracks.h"
 #include "transpose.h"
+#include "trellis.h"
 #include "composition.h"
 #include "walk.h"
 
@@ -28,8 +32,10 @@
 #define K(name) {#name, call_##name, METH_VARARGS, NULL}
 
 PyMethodDef KERNELS[] = {
-    K(add_product), K(advance), K(correct), K(count), K(match), K(eliminate), K(fill), K(gather),
-    K(locate), K(nearby), K(place), K(propagate), K(rank), K(read_rows), K(reroute), K(reserve),
-    K(update_posteriors), K(stitch), K(syndromes), K(dematch), K(unrank), K(unstitch), K(unwalk), K(vote),
-    K(walk), K(whiten), K(write_root), K(write_rows), {NULL, NULL, 0, NULL},
+    K(add_product), K(advance), K(connect), K(correct), K(count), K(dematch), K(detect),
+    K(eliminate), K(fill), K(follow_shares), K(gather), K(lay_out), K(lifted_syndromes), K(locate),
+    K(match), K(nearby), K(place), K(propagate), K(rank), K(read_rows), K(reroute), K(reserve),
+    K(stitch), K(sweep), K(syndromes), K(unrank), K(unstitch), K(unwalk), K(update_posteriors),
+    K(vote), K(walk), K(whiten), K(write_root), K(write_rows),
+    {NULL, NULL, 0, NULL},
 };

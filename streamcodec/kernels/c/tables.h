@@ -33,6 +33,15 @@
 #define WINDOW 16     /* codes of its read that a track looks at in one step */
 #define UNKNOWN 252   /* from this code up, a base is N */
 #define MAX_EDITS 3   /* between an index and the start of a read */
+#define LANES 16      /* segments of a sequence, or checks of a row, that go side by side */
+#define NAT 32        /* a log-likelihood ratio counts in steps of 1 / NAT */
+
+/* gcc makes vectors of a short loop only if it has not unrolled it first. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define EACH_LANE _Pragma("GCC unroll 4") for (size_t l = 0; l < LANES; l++)
+#else
+#define EACH_LANE for (size_t l = 0; l < LANES; l++)
+#endif
 
 #ifdef _MSC_VER
 #define restrict __restrict

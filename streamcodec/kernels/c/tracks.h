@@ -7,29 +7,6 @@
 #define TILE 32
 #define EACH_TRACK for (size_t t = 0; t < TILE; t++)
 
-static inline float as_float(int32_t bits) {
-    float value;
-    memcpy(&value, &bits, 4);
-    return value;
-}
-
-/* A choice with no branch, which compilers would make into slow masked stores. */
-static inline float only_if(int condition, float value) {
-    int32_t bits;
-    memcpy(&bits, &value, 4);
-    return as_float(bits & -condition);
-}
-
-/* The natural logarithm to about 1e-5, from the exponent and a series in the mantissa. */
-static inline float quick_log(float x) {
-    int32_t bits;
-    memcpy(&bits, &x, 4);
-    const float mantissa = as_float((bits & 0x7FFFFF) | 0x3F800000);
-    const float z = (mantissa - 1) / (mantissa + 1), square = z * z;
-    return 0.69314718f * (float)((bits >> 23) - 127) +
-           z * (2 + square * (2.0f / 3 + square * (2.0f / 5 + square * (2.0f / 7))));
-}
-
 /* The chance that a base of a read is wrong. Its upper six bits are about 2 log2(quality's). */
 static inline float chance_wrong(int32_t code, const Rates *rates) {
     const float stated = as_float((code >> 2 << 22) + ((127 - 20) << 23));
@@ -146,8 +123,8 @@ static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, co
 }
 
 /* Tracks of one read are neighbours, and compete for it. */
-static void update_posteriors(const uint32_t *source, const float *ratio, float *posterior, size_t count,
-                      float stays) {
+static void update_posteriors(const uint32_t *source, const float *ratio, float *posterior,
+                              size_t count, float stays) {
     for (size_t first = 0, end; first < count; first = end) {
         float before = 0, after = 0;
         for (end = first; end < count && source[end] == source[first]; end++) {
@@ -166,7 +143,8 @@ static void vote(const float *ratios, const float *posterior, const float *weigh
         float logs[4][TILE];
         for (size_t s = 0; s < 4; s++)
             for (size_t t = 0, i = first; t < some; t++, i++)
-                logs[s][t] = weight[i] * quick_log(posterior[i] * ratios[s * count + i] + 1 - posterior[i]);
+                logs[s][t] =
+                    weight[i] * quick_log(posterior[i] * ratios[s * count + i] + 1 - posterior[i]);
         for (size_t t = 0; t < some; t++)
             for (size_t s = 0; s < 4; s++)
                 evidence[4 * (size_t)strand[first + t] + s] += logs[s][t];

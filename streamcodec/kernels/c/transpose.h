@@ -1,16 +1,16 @@
 /* Stitching: a bit matrix read out column after column, which is a transpose.
  *
- * It goes in strips of LANES * 64 columns, one cache line of each row. A tile is 64 rows of a strip
- * and holds LANES square matrices side by side, so the loops over lanes become vector code. Rows
- * enter a tile in reverse, which puts a column's first bit at the top of its word, as packed
- * codewords have it. Rows of the array are a whole number of strips long.
+ * It goes in strips of STRIP_LANES * 64 columns, one cache line of each row. A tile is 64 rows of a
+ * strip and holds STRIP_LANES square matrices side by side, so the loops over lanes become vector
+ * code. Rows enter a tile in reverse, which puts a column's first bit at the top of its word, as
+ * packed codewords have it. Rows of the array are a whole number of strips long.
  */
 
-#define LANES 8
+#define STRIP_LANES 8
 
 /* The spare line keeps the tiles of a tall strip from falling on the same cache sets. */
 typedef struct {
-    uint64_t line[64 + 1][LANES];
+    uint64_t line[64 + 1][STRIP_LANES];
 } Tile;
 
 #ifdef AVX2
@@ -29,8 +29,8 @@ static inline void swap_bits(uint64_t *upper, uint64_t *lower, const int half) {
 }
 
 /* Transposes 8 by 8 blocks of `gap` bits, among eight lines that are `gap` apart. */
-static inline void swap_blocks(uint64_t (*line)[LANES], const int gap) {
-    for (int lane = 0; lane < LANES; lane++) {
+static inline void swap_blocks(uint64_t (*line)[STRIP_LANES], const int gap) {
+    for (int lane = 0; lane < STRIP_LANES; lane++) {
         uint64_t x[8];
         for (int i = 0; i < 8; i++) x[i] = line[i * gap][lane];
         for (int i = 0; i < 4; i++) swap_bits(x + i, x + i + 4, 4 * gap);
@@ -50,17 +50,17 @@ static int stitch(const uint64_t *array, size_t height, size_t stride, size_t n,
     const size_t tile_count = (height + 63) / 64;
     Tile *tiles = malloc(tile_count * sizeof *tiles);
     if (!tiles) return 0;
-    for (size_t first = 0; first < n; first += 64 * LANES) {
+    for (size_t first = 0; first < n; first += 64 * STRIP_LANES) {
         for (size_t t = 0; t < tile_count; t++) {
             const size_t rows = smaller(64, height - 64 * t);
             const uint64_t *from = array + 64 * t * stride + first / 64;
-            memset(tiles[t].line, 0, (64 - rows) * 8 * LANES);
+            memset(tiles[t].line, 0, (64 - rows) * 8 * STRIP_LANES);
             for (size_t i = 0; i < rows; i++)
-                memcpy(tiles[t].line[63 - i], from + i * stride, 8 * LANES);
+                memcpy(tiles[t].line[63 - i], from + i * stride, 8 * STRIP_LANES);
             transpose(tiles + t);
         }
         const size_t top = top_tiles(height, n - first);
-        for (size_t j = 0; j < smaller(64 * LANES, n - first); j++) {
+        for (size_t j = 0; j < smaller(64 * STRIP_LANES, n - first); j++) {
             const size_t bit = (first + j) * height, skip = bit % 8;
             uint8_t *out = packed + bit / 8 + 8 * top;
             uint64_t pending = 0; /* the bits before this one in its byte */
@@ -86,11 +86,11 @@ static int unstitch(const uint8_t *packed, size_t size, size_t height, size_t st
     Tile *tiles = malloc(tile_count * sizeof *tiles + reach);
     if (!tiles) return 0;
     uint8_t *padded = (uint8_t *)(tiles + tile_count);
-    for (size_t first = 0; first < n; first += 64 * LANES) {
-        if (n - first < 64 * LANES) memset(tiles, 0, tile_count * sizeof *tiles);
+    for (size_t first = 0; first < n; first += 64 * STRIP_LANES) {
+        if (n - first < 64 * STRIP_LANES) memset(tiles, 0, tile_count * sizeof *tiles);
         const size_t top = top_tiles(height, n - first);
         read_tops(packed + first / 8 * height, top, height, tiles);
-        for (size_t j = 0; j < smaller(64 * LANES, n - first); j++) {
+        for (size_t j = 0; j < smaller(64 * STRIP_LANES, n - first); j++) {
             const size_t bit = (first + j) * height, skip = bit % 8;
             const uint8_t *in = packed + bit / 8;
             if (bit / 8 + reach > size)
@@ -103,7 +103,7 @@ static int unstitch(const uint8_t *packed, size_t size, size_t height, size_t st
             uint64_t *to = array + 64 * t * stride + first / 64;
             transpose(tiles + t);
             for (size_t i = 0; i < smaller(64, height - 64 * t); i++)
-                memcpy(to + i * stride, tiles[t].line[63 - i], 8 * LANES);
+                memcpy(to + i * stride, tiles[t].line[63 - i], 8 * STRIP_LANES);
         }
     }
     free(tiles);

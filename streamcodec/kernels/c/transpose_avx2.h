@@ -27,13 +27,13 @@ static inline void transpose_fours(Four *x) {
 
 /* Fours of tiles that end before their column does, so that no byte after the codeword is read. */
 static inline size_t top_tiles(size_t height, size_t columns) {
-    return columns < 64 * LANES ? 0 : (height - 1) / 256 * 4;
+    return columns < 64 * STRIP_LANES ? 0 : (height - 1) / 256 * 4;
 }
 
 /* The byte in which a column starts must already hold the end of the column before. */
 static void write_tops(const Tile *tiles, size_t count, size_t height, uint8_t *strip) {
     const size_t apart = 8 * height;
-    for (size_t lane = 0; count && lane < LANES; lane += 4)
+    for (size_t lane = 0; count && lane < STRIP_LANES; lane += 4)
         for (size_t line = 0; line < 64; line++) {
             const size_t bit = (64 * lane + line) * height, skip = bit % 8;
             uint8_t *out = strip + bit / 8;
@@ -52,7 +52,7 @@ static void write_tops(const Tile *tiles, size_t count, size_t height, uint8_t *
 }
 
 static void read_tops(const uint8_t *strip, size_t count, size_t height, Tile *tiles) {
-    for (size_t lane = 0; count && lane < LANES; lane += 4)
+    for (size_t lane = 0; count && lane < STRIP_LANES; lane += 4)
         for (size_t line = 0; line < 64; line++) {
             const size_t bit = (64 * lane + line) * height, skip = bit % 8;
             for (size_t t = 0; t < count; t += 4) {

@@ -12,8 +12,8 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from streamcodec.block.layout import PREFIX_BITS, ArrayLayout
-from streamcodec.block.received import HardValues, Received, SoftValues, Values
+from streamcodec.block.version1.layout import PREFIX_BITS, ArrayLayout
+from streamcodec.block.version1.received import HardValues, Received, SoftValues, Values
 from streamcodec.block.walk import WalkCode
 from streamcodec.code import search
 from streamcodec.code.shuffle import Seed, noise, permutation

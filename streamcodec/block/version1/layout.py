@@ -49,6 +49,14 @@ def choose(chain: Chain, length: int, bits: int) -> ArrayLayout | None:
     return None
 
 
+def may_hold(chain: Chain, length: int, bits: int) -> bool:
+    """False if `choose` would find nothing even with the least Z. It makes no search."""
+    return any(
+        SoftRows.strongest(words, height - chain.k, bits + PREFIX_BITS)
+        for words, height, _ in _arrays(chain, length)
+    )
+
+
 def most_bits(chain: Chain, length: int) -> int:
     """The most that `choose` accepts. It is 0 or less if it accepts nothing."""
     most = 0

@@ -1,0 +1,113 @@
+"""Encoding and decoding a whole cascade."""
+
+from functools import lru_cache
+from itertools import accumulate, pairwise
+
+import numpy as np
+import xxhash
+from numpy.typing import NDArray
+
+from streamcodec.block.cascade.channel import Channel, HardSymbols, SoftSamples
+from streamcodec.block.cascade.levels import RootCells, Walks
+from streamcodec.block.cascade.plan import CHECKSUM_BITS, Plan, planner_of
+from streamcodec.chain import Chain
+from streamcodec.chain.scaling import Scaled
+from streamcodec.kernels.tables import LANES, Bytes, Ratios, Units
+from streamcodec.running import one_blas_thread
+from streamcodec.soft.trellis import trellis_of
+
+_CHECKSUM_BYTES = CHECKSUM_BITS // 8
+
+
+class Cascade:
+    """Batches of packed messages of `bits` to and from batches of blocks."""
+
+    def __init__(self, total: Scaled, plan: Plan, bits: int) -> None:
+        self.chain, self.length, self.counts, self.bits = (
+            total.chain,
+            total.size,
+            total.patterns,
+            bits,
+        )
+        # The block takes a piece of each part in turn, so that a burst hits them all alike.
+        sizes = [[piece.size for piece in level.pieces] for level in plan.levels]
+        sizes.append([len(plan.route.edges)] * len(sizes[0]))
+        ends = accumulate((size for turn in zip(*sizes, strict=True) for size in turn), initial=0)
+        spans, parts = [slice(*pair) for pair in pairwise(ends)], len(sizes)
+        self.levels = [Walks(level, spans[i::parts]) for i, level in enumerate(plan.levels)]
+        q, rows = len(self.chain.alphabet), plan.levels[-1].rows
+        self.root = RootCells(plan.route, q, rows, spans[parts - 1 :: parts])
+        self._starts = np.append([span.start for span in spans], self.root.starts)
+
+    @property
+    def correction(self) -> float:
+        """The bits of the first syndrome for each symbol that it covers."""
+        return LANES * self.levels[0].code.rows / self.levels[0].code.length
+
+    def encode(self, messages: Bytes) -> Bytes:
+        blocks = np.empty((len(messages), self.length), np.uint8)
+        payloads = np.hstack([self._checksums(messages), messages])
+        bits = np.unpackbits(payloads, axis=1, count=CHECKSUM_BITS + self.bits)
+        for level in self.levels:
+            level.put(symbols := level.encode(bits), blocks)
+            is_last = level is self.levels[-1]
+            checks = (level.code.parities if is_last else level.code.syndromes)(symbols)
+            bits = np.unpackbits(checks.astype("<u2").view(np.uint8), axis=1, bitorder="little")
+        self.root.put(self.root.encode(bits), blocks)
+        return blocks
+
+    def _checksums(self, messages: Bytes) -> Bytes:
+        digests = b"".join([xxhash.xxh3_64_digest(message, self.bits) for message in messages])
+        return np.frombuffer(digests, np.uint8).reshape(-1, 8)[:, :_CHECKSUM_BYTES]
+
+    def _messages(self, symbols: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
+        """From the first level's symbols, and whether the checksum proves each."""
+        bits, ok = self.levels[0].decode(symbols)
+        payloads = np.packbits(bits[:, : CHECKSUM_BITS + self.bits], axis=1)
+        messages = np.ascontiguousarray(payloads[:, _CHECKSUM_BYTES:])
+        return messages, ok & (self._checksums(messages) == payloads[:, :_CHECKSUM_BYTES]).all(
+            axis=1
+        )
+
+    def decode(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
+        """The first level is tried as it is, so a clean block costs no more than shaping."""
+        messages, ok = self._messages(self.levels[0].take(blocks))
+        for index in np.flatnonzero(~ok):
+            channel = HardSymbols(blocks[index], len(self.chain.alphabet), self.correction)
+            if (symbols := self._corrected(channel)) is not None:
+                (messages[index],), (ok[index],) = self._messages(symbols[None])
+        return messages, ok
+
+    def decode_soft(self, values: NDArray[np.floating]) -> tuple[Bytes, NDArray[np.bool_]]:
+        """From log-likelihoods [block, place, observation]."""
+        found, first = [], self.levels[0]
+        for block in values:
+            channel = SoftSamples(block, len(self.chain.alphabet), self._starts)
+            symbols = self._corrected(channel)
+            found.append(channel.likeliest(first.places) if symbols is None else symbols)
+        return self._messages(np.array(found))
+
+    def _corrected(self, channel: Channel) -> Bytes | None:
+        """The first level's symbols, by way of the root and then each level from the last."""
+        trellis = trellis_of(self.chain, channel.memory)
+        with one_blas_thread:
+            checks: Units | Ratios = self.root.beliefs(channel.log_likelihoods(self.root.places))
+        for number, level in reversed(list(enumerate(self.levels))):
+            symbols = level.code.decode(trellis, channel.evidence(level.lanes), checks)
+            if symbols is None or number == 0:
+                return symbols
+            (bits,), (is_walk,) = level.decode(symbols[None])
+            if not is_walk:
+                return None
+            channel.learn(level.places, symbols)
+            rows = self.levels[number - 1].code.rows
+            checks = np.packbits(bits[: LANES * rows], bitorder="little").view("<u2")
+        return None
+
+
+@lru_cache(maxsize=4)
+def cascade_of(chain: Chain, length: int, bits: int) -> Cascade | None:
+    """The code that holds so many bits in a block of this length, if there is one."""
+    planner = planner_of(chain, length)
+    plan = planner and planner.plan(bits)
+    return Cascade(planner.total, plan, bits) if planner and plan else None
