@@ -1,30 +1,24 @@
-"""Bare streams: codewords and nothing else, overlapped by k symbols into one word.
+"""Bare streams: codewords and nothing else, overlapped by k symbols into one word."""
 
-With no framing, a codeword is found by its place alone. So all have m payload rows, but for the
-last, whose height follows from the length of the stream.
-"""
+from collections.abc import Callable, Iterable, Iterator
+from typing import cast
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-
+import numpy as np
 from bitarray import bitarray
 
-from streamcodec.errors import DataError
+from streamcodec.errors import DataError, UsageError
 from streamcodec.formats import nucleotides, symbols, title
-from streamcodec.formats.items import Damage, End, Frame, Header, Item, Label, Part, Reading, Start
+from streamcodec.formats.counted import CountedFrames, last_may_be_short
+from streamcodec.formats.items import Damage, Frame, Header, Item, Label, Part, Reading, Start
 from streamcodec.formats.scanner import Scanner, StrayError
+from streamcodec.formats.synced import SyncedCode, SyncedFrames
+from streamcodec.formats.tape import Code, Piece, Tape, tried
 from streamcodec.formats.window import NeedInput, Window
 
 FASTA_WIDTH = 80
+SOFT = "soft"  # the format in which a Decoder passes on log-likelihoods: q float32 for each symbol
+BINARY = ("bits", "llr", SOFT)
 _PIECE = 1 << 20
-
-
-def _last_may_be_short(header: Header, padding: int) -> bool:
-    """Whether the last codeword of a bare stream may have fewer than m payload rows.
-
-    Not with parity, whose frames must be found even if the last data frame is lost. Nor if the
-    `padding` bits that fill the last byte could be taken for a row.
-    """
-    return not header.parity and (header.chain.n - header.chain.k) * header.symbol_bits > padding
 
 
 class BareWriter:
@@ -39,10 +33,12 @@ class BareWriter:
 
     @property
     def holds_back(self) -> bool:
-        return bool(self._held)
+        return bool(self._held) or self._header.slips  # there its end shows only by what follows
 
     def may_be_short(self, is_last: bool) -> bool:
-        return is_last and _last_may_be_short(self._header, 7 if self._form == "bits" else 0)
+        if self._header.rate:  # its preamble says how high it is
+            return True
+        return is_last and last_may_be_short(self._header, 7 if self._form == "bits" else 0)
 
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
         codeword = codeword[: height * self._header.chain.n * self._header.symbol_bits]
@@ -51,13 +47,12 @@ class BareWriter:
         return self._parts(codeword)
 
     def end(self, digest: int) -> list[Part]:
-        chain = self._header.chain
-        vertex = symbols.first_vertex(chain)
+        vertex = symbols.start_of(self._header)
         if self._form != "bits":
             parts = self._parts(vertex)
             return [*parts, b"\n"] if self._form == "text" or self._column > 0 else parts
         # The last byte is filled with symbols that obey the constraint too.
-        return self._parts(symbols.first_vertex(chain, 7)[: len(vertex) + 7])
+        return self._parts(symbols.start_of(self._header, 7)[: len(vertex) + 7])
 
     def _parts(self, word: bitarray) -> list[Part]:
         if self._form == "bits":
@@ -73,83 +68,106 @@ class BareWriter:
         return b"\n".join([letters[max(at, 0) : at + FASTA_WIDTH] for at in starts])
 
 
-# Gives the options to read with, from those in the title line if there are any.
-Choose = Callable[[Header | None], Header]
-# Says whether a frame holds a packet under these options.
-Decodes = Callable[[Header, Frame], bool]
-_Piece = bitarray | Damage | NeedInput
+# Gives the code to read with, from the options in the title line if there are any.
+Choose = Callable[[Header | None], Code]
 
 
-def read(window: Window, form: str, choose: Choose, decodes: Decodes) -> Reading[None]:
+def read(window: Window, form: str, choose: Choose) -> Reading[None]:
     """The items of a bare stream. Text and FASTA are told apart by what they hold."""
-    if form == "bits":
-        yield Start(header := choose(None))
-        yield from _frames(header, _bits(window), padding=7)
+    if form in BINARY:
+        code = choose(None)
+        yield Start(code.header)
+        pieces = _bits(window) if form == "bits" else _floats(window, form, code.header)
+        yield from _frames(code, pieces, padding=7)
         return
     scanner = Scanner(window, is_fasta=form == "fasta")
     line = yield from scanner.title()
     named = title.parse(line) if line else None
-    header = choose(named)
+    code = choose(named)
     hint = title.LOST if line and title.was_cut(line) else None
-    yield Start(header, hint=hint)
-    pieces = _letters(scanner, header, bool(named), hint)
-    if complements := nucleotides.complements(header.chain.alphabet):
-        yield from _either_strand(header, pieces, complements, decodes)
+    yield Start(code.header, hint=hint)
+    pieces = _letters(scanner, code.header, bool(named), hint)
+    if complements := nucleotides.complements(code.header.chain.alphabet):
+        yield from _either_strand(code, pieces, complements)
     else:
-        yield from _frames(header, pieces, padding=0)
+        yield from _frames(code, pieces, padding=0)
 
 
-def _either_strand(
-    header: Header, pieces: Iterator[_Piece], complements: bytes, decodes: Decodes
-) -> Reading[None]:
+def _frames(code: Code, pieces: Iterable[Piece], padding: int) -> Reading[None]:
+    tape = Tape(code.header, pieces)
+    if code.header.rate:
+        return SyncedFrames(cast(SyncedCode, code), tape).items()
+    return CountedFrames(code, tape, padding).items()
+
+
+def _either_strand(code: Code, pieces: Iterator[Piece], complements: bytes) -> Reading[None]:
     """Hold DNA back until a frame decodes. If none does, try its reverse complement."""
-    seen: list[bitarray | Damage] = []
-    is_forward = False
+    seen: list[Piece] = []
+    is_forward, bits = False, code.header.symbol_bits
 
-    def recorded() -> Iterator[_Piece]:
+    def recorded() -> Iterator[Piece]:
         for piece in pieces:
             if not isinstance(piece, NeedInput) and not is_forward:
                 seen.append(piece)
             yield piece
 
-    def is_good(item: Item | NeedInput) -> bool:
-        return isinstance(item, Frame) and decodes(header, item)
-
-    def turned(piece: bitarray | Damage) -> _Piece:
-        if isinstance(piece, Damage):
+    def turned(piece: Piece) -> Piece:
+        if not isinstance(piece, bitarray):
             return piece
-        indices = b"".join(part.tobytes() for part in symbols.unpack(piece, header.symbol_bits))
-        return symbols.pack(indices.translate(complements)[::-1], header.symbol_bits)
+        return symbols.pack(
+            symbols.indices(piece, bits).tobytes().translate(complements)[::-1], bits
+        )
 
-    def backward() -> Reading[None]:
-        return _frames(header, map(turned, reversed(seen)), padding=0)
+    def until_good(items: Reading[None]) -> Reading[tuple[list[Item], bool]]:
+        """The items up to the first frame that decodes, and whether there is one."""
+        held: list[Item] = []
+        for item in items:
+            if isinstance(item, NeedInput):
+                yield item
+                continue
+            held.append(item := tried(code, item) if isinstance(item, Frame) else item)
+            if isinstance(item, Frame) and item.decoded:
+                return held, True
+        return held, False
 
-    forward, held = _frames(header, recorded(), padding=0), []
-    for item in forward:
-        if isinstance(item, NeedInput):
-            yield NeedInput()
-            continue
-        held.append(item)
-        if is_forward := is_good(item):
-            seen.clear()
-            break
-    if not is_forward and any(map(is_good, backward())):
-        held.clear()
-        yield from backward()
-    yield from held
-    yield from forward
+    rest = _frames(code, recorded(), padding=0)
+    held, is_forward = yield from until_good(rest)
+    if is_forward:
+        seen.clear()
+    else:
+        backward = _frames(code, map(turned, reversed(seen)), padding=0)
+        first, is_backward = yield from until_good(backward)
+        held, rest = (first, backward) if is_backward else (held, rest)
+    while held:
+        yield held.pop(0)
+    yield from rest
 
 
-def _bits(window: Window) -> Generator[bitarray | NeedInput, None, None]:
+def _floats(window: Window, form: str, header: Header) -> Iterator[Piece]:
+    """Log-likelihoods. An LLR is ln P(0) / P(1), and NaN is an erasure."""
+    q = len(header.chain.alphabet)
+    if not header.rate:
+        raise UsageError("soft input is for bare streams with a rate: give the stream's rate")
+    if form == "llr" and q != 2:
+        raise UsageError(f"an LLR compares two symbols, and this chain has {q}")
+    size = 4 if form == "llr" else 4 * q
+    while (yield from window.wait(window.start + size)):
+        count = min(window.end - window.start, _PIECE) // size
+        values = np.frombuffer(window.read(window.start, count * size), "<f4").reshape(count, -1)
+        window.release(window.start + count * size)
+        if form == "llr":
+            values = np.fmin(np.hstack([values, -values]), 0)
+        yield values.astype(np.float32)
+
+
+def _bits(window: Window) -> Iterator[Piece]:
     while (yield from window.wait(window.start + 1)):
         raw = window.read(window.start, _PIECE)
         window.release(window.start + len(raw))
         yield symbols.bits_of(raw, 8 * len(raw))
 
 
-def _letters(
-    scanner: Scanner, header: Header, is_named: bool, hint: str | None
-) -> Iterator[_Piece]:
+def _letters(scanner: Scanner, header: Header, is_named: bool, hint: str | None) -> Iterator[Piece]:
     seen = 0
     try:
         for piece in scanner.symbols(header.chain.alphabet):
@@ -169,36 +187,3 @@ def _letters(
     line = scanner.line
     if (yield from scanner.title()) is not None:
         raise DataError(f"line {line}: a second FASTA record starts, but a stream is only one")
-
-
-def _frames(header: Header, pieces: Iterable[_Piece], padding: int) -> Reading[None]:
-    bits, tallest = header.symbol_bits, header.m + header.z
-    row, vertex = header.chain.n * bits, symbols.first_vertex(header.chain)
-    held, frames = bitarray(endian="big"), 0
-    for piece in pieces:
-        if not isinstance(piece, bitarray):
-            yield piece
-            continue
-        held += piece
-        whole = len(held) // (tallest * row)
-        for start in range(0, whole * tallest * row, tallest * row):
-            yield Frame((held[start : start + tallest * row] + vertex).tobytes(), tallest)
-        del held[: whole * tallest * row]
-        frames += whole
-    over, height = len(held) - len(vertex), 0
-    if over > padding:
-        height = min(tallest, (over - padding // 2 + row // 2) // row)
-        if height > header.z:
-            body = held[: height * row] + bitarray(max(0, height * row - len(held)), endian="big")
-            yield Frame((body + vertex).tobytes(), height)
-            frames += 1
-    is_height = not height or (height > header.z and _last_may_be_short(header, padding))
-    if not (is_height and 0 <= over - height * row <= padding):
-        cut = (
-            "the stream has no valid length: it was cut short, or symbols were inserted or deleted"
-        )
-        yield End(cut=cut)
-        return
-    if held[height * row :][: len(vertex)] != vertex:
-        yield Damage()
-    yield End(frames=frames)

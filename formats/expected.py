@@ -1,7 +1,15 @@
 """What a container's stream header, and the frame headers so far, say of those to come."""
 
-from streamcodec.formats.frame_header import DATA, END, HEADER, HEADER_BYTES, PARITY, FrameHeader
-from streamcodec.formats.header import COPIES
+from streamcodec.formats import header as header_format
+from streamcodec.formats.frame_header import (
+    DATA,
+    END,
+    GUARDED_BYTES,
+    HEADER,
+    HEADER_BYTES,
+    PARITY,
+    FrameHeader,
+)
 from streamcodec.formats.items import Header
 from streamcodec.formats.writer import header_is_due
 
@@ -14,9 +22,11 @@ class Expected:
 
     def __init__(self, stream: Header, first: FrameHeader, copy: bytes) -> None:
         self.stream, self._first = stream, first
-        self.stream_header_body = copy * COPIES
-        self.full_frame = HEADER_BYTES + stream.packed_bytes(stream.m + stream.z)
-        self.position = 0  # that the next frame header should state
+        self.is_guarded = bool(first.final)
+        self.header_bytes = GUARDED_BYTES if self.is_guarded else HEADER_BYTES  # of a frame header
+        self.stream_header_body = header_format.body(copy, self.is_guarded)
+        self.full_frame = self.header_bytes + stream.packed_bytes(stream.m + stream.z)
+        self.position = len(header_format.NOTICE) * self.is_guarded  # in the next frame header
         self.last_header: FrameHeader | None = None
         self.final_header: FrameHeader | None = None  # that of the last frame, once it has come
         self._frames, self._header_is_due = 0, True
@@ -24,7 +34,7 @@ class Expected:
     @property
     def stream_header_bytes(self) -> int:
         """The size of the next item if that is a stream header, and else 0."""
-        return HEADER_BYTES + len(self.stream_header_body) if self._header_is_due else 0
+        return self.header_bytes + len(self.stream_header_body) if self._header_is_due else 0
 
     def body_size(self, header: FrameHeader) -> int:
         if header.kind == HEADER:
@@ -34,12 +44,11 @@ class Expected:
     def pass_item(self, header: FrameHeader) -> None:
         """Go on to what follows the item that has this frame header."""
         self.last_header = header
-        self.position = header.position + HEADER_BYTES + self.body_size(header)
+        self.position = header.position + self.header_bytes + self.body_size(header)
         self._frames, self._header_is_due = header.frames, False
         if header.kind != HEADER:
             self.pass_frame()
-        if header.final:
-            self.final_header = header
+            self.final_header = header if header.final else self.final_header
 
     def pass_frame(self) -> None:
         self._frames += 1

@@ -11,6 +11,7 @@ from zlib import crc32
 
 from xxhash import xxh3_64_intdigest
 
+from streamcodec.formats import guard
 from streamcodec.formats.window import NeedInput, Window
 
 SYNC, CLOSE = b"\x89WCC", b"\r\n"
@@ -19,12 +20,13 @@ _FIELDS = struct.Struct("<BBIIQIQI")
 _CHECKED = _FIELDS.size + 4
 COPY_BYTES = len(SYNC) + 1 + _CHECKED + len(CLOSE)
 HEADER_BYTES = 3 * COPY_BYTES
+GUARDED_BYTES = HEADER_BYTES + guard.size_for(_CHECKED) + len(CLOSE)  # in a container with a rate
 _COPY = re.compile(rb"%b[\0-\2][HDPE][\0\1].{%d}%b" % (SYNC, _CHECKED - 2, CLOSE), re.DOTALL)
 
 
 class FrameHeader(NamedTuple):
     kind: int
-    final: int  # 1 on the last frame
+    final: int  # 1 on the last frame, and on a stream header that has a guard
     origin: int
     frames: int  # before this item
     position: int  # of this item, from the start of its container
@@ -32,10 +34,11 @@ class FrameHeader(NamedTuple):
     total: int
     check: int  # of the body; at the end, the stream's last digest
 
-    def pack(self) -> bytes:
+    def pack(self, is_guarded: bool = False) -> bytes:
         fields = _FIELDS.pack(*self)
-        rest = fields + crc32(fields).to_bytes(4, "little") + CLOSE
-        return b"".join((SYNC, b"\0", rest, SYNC, b"\1", rest, SYNC, b"\2", rest))
+        record = fields + crc32(fields).to_bytes(4, "little")
+        rest, after = record + CLOSE, guard.of(record) + CLOSE if is_guarded else b""
+        return b"".join((SYNC, b"\0", rest, SYNC, b"\1", rest, SYNC, b"\2", rest, after))
 
 
 def check_of(body: bytes | memoryview) -> int:
@@ -50,14 +53,17 @@ def _checked(raw: bytes) -> FrameHeader | None:
 
 
 def parse(raw: bytes) -> FrameHeader | None:
-    """The frame header in these bytes, from any copy or from their majority."""
+    """The frame header in these bytes, from any copy, from their majority, or by their guard."""
     copies = []
     for start in range(len(SYNC) + 1, HEADER_BYTES, COPY_BYTES):
         copies.append(raw[start : start + _CHECKED])
         if header := _checked(copies[-1]):
             return header
     a, b, c = (int.from_bytes(copy, "little") for copy in copies)
-    return _checked((a & b | b & c | a & c).to_bytes(_CHECKED, "little"))
+    header = _checked((a & b | b & c | a & c).to_bytes(_CHECKED, "little"))
+    if header or len(raw) != GUARDED_BYTES:
+        return header
+    return _checked(guard.mended(copies, raw[HEADER_BYTES : -len(CLOSE)]))
 
 
 def find(

@@ -18,7 +18,7 @@ from enum import Enum, auto
 
 from streamcodec.formats import frame_header
 from streamcodec.formats.expected import Expected
-from streamcodec.formats.frame_header import COPY_BYTES, HEADER_BYTES, FrameHeader
+from streamcodec.formats.frame_header import COPY_BYTES, FrameHeader
 from streamcodec.formats.items import Damage, End, Frame, Label, Reading
 from streamcodec.formats.resync import next_header
 from streamcodec.formats.window import Window
@@ -38,13 +38,13 @@ class Stage(Enum):
 class FrameReader:
     """Follows a container's frame headers. Each state's method returns the next state."""
 
-    _frame_header: FrameHeader  # in IN_BODY and AT_END: the one at `position`
+    _header: FrameHeader  # in IN_BODY and AT_END: the one at `position`
 
     def __init__(
         self, window: Window, expected: Expected, position: int, may_hop: Callable[[Label], bool]
     ) -> None:
         self._window, self._expected, self._may_hop = window, expected, may_hop
-        self.position = position
+        self.position, self._header_bytes = position, expected.header_bytes
         self.slack = 0  # in DONE: bytes after `position` that may be left over from the end marker
         self._was_due = self._after_header = position  # of the latest frame header
         self._checked = 0  # how far bodies have been checked
@@ -66,10 +66,14 @@ class FrameReader:
         window, start = self._window, self.position
         self._was_due = start
         window.release(start - COPY_BYTES)
-        yield from window.wait(start + HEADER_BYTES)
-        raw = window.read(max(start, window.start), HEADER_BYTES)
+        yield from window.wait(start + self._header_bytes)
+        raw = window.read(max(start, window.start), self._header_bytes)
         header = frame_header.parse(raw)
-        if header is None or raw != header.pack() or header.position != self._expected.position:
+        if (
+            header is None
+            or raw != header.pack(self._expected.is_guarded)
+            or header.position != self._expected.position
+        ):
             yield Damage()
         return (
             self._state_at(header) if header and self._expected.matters(header) else Stage.SEARCHING
@@ -80,7 +84,10 @@ class FrameReader:
             self._window, self._expected, self.position, self._after_header
         )
         # After a gap, an earlier place is more likely in a second copy of this container.
-        last, has_gap = self._expected.last_header, self.position - self._was_due >= HEADER_BYTES
+        last, has_gap = (
+            self._expected.last_header,
+            self.position - self._was_due >= self._header_bytes,
+        )
         if header is None or (has_gap and last and header.position <= last.position):
             return Stage.CUT_OFF
         return self._state_at(header)
@@ -92,7 +99,7 @@ class FrameReader:
         return Stage.AT_END if header.kind == frame_header.END else Stage.IN_BODY
 
     def _in_body(self) -> Reading[Stage]:
-        window, header, start = (self._window, self._header, self.position + HEADER_BYTES)
+        window, header, start = (self._window, self._header, self.position + self._header_bytes)
         size = self._expected.body_size(header)
         self._expected.pass_item(header)
         self._after_header, self.position = start, start + size
@@ -148,8 +155,8 @@ class FrameReader:
         """Pass a body without reading it, if the next frame header is where it should be."""
         if self.position > self._window.end:  # a jump back would drop what the window holds
             self._window.jump(self.position)
-        yield from self._window.wait(self.position + HEADER_BYTES)
-        header = frame_header.parse(self._window.read(self.position, HEADER_BYTES))
+        yield from self._window.wait(self.position + self._header_bytes)
+        header = frame_header.parse(self._window.read(self.position, self._header_bytes))
         if header and self._expected.is_own(header):
             return True
         self._window.jump(start)
@@ -157,10 +164,13 @@ class FrameReader:
 
     def _at_end(self) -> Reading[Stage]:
         window, header, start = self._window, self._header, self.position
-        complete = yield from window.wait(start + HEADER_BYTES)
-        raw, whole = window.read(max(start, window.start), HEADER_BYTES), header.pack()
-        self.position = min(start + HEADER_BYTES, window.end)
-        self.slack = 0 if raw == whole else _END_SLACK
+        complete = yield from window.wait(start + self._header_bytes)
+        raw, whole = (
+            window.read(max(start, window.start), self._header_bytes),
+            header.pack(self._expected.is_guarded),
+        )
+        self.position = min(start + self._header_bytes, window.end)
+        self.slack = 0 if raw == whole or self._expected.is_guarded else _END_SLACK
         # The next container may start inside this frame header only if bytes were removed from it.
         window.release(self.position if raw == whole else start + COPY_BYTES)
         # Bytes removed from inside the frame header leave its closing bytes last. A cut does not.
@@ -176,8 +186,8 @@ class FrameReader:
         over. Otherwise the container is reported as cut short.
         """
         final, end = self._expected.final_header, self._was_due + self._expected.stream_header_bytes
-        if final and end + HEADER_BYTES <= self.position:
-            self.position = end + HEADER_BYTES
+        if final and end + self._header_bytes <= self.position:
+            self.position = end + self._header_bytes
             yield End(final.total)
         else:
             self.position = max(self.position, self._window.start)

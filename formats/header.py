@@ -6,7 +6,9 @@ import numpy as np
 from construct import (
     Const,
     ConstructError,
+    Float64l,
     GreedyBytes,
+    If,
     Int8ul,
     Int16ul,
     Int32ul,
@@ -14,14 +16,16 @@ from construct import (
     PrefixedArray,
     Struct,
     Terminated,
+    this,
 )
 
 from streamcodec.chain import Chain, graph
 from streamcodec.errors import DataError, UnsupportedError
-from streamcodec.formats.frame_header import check_of
+from streamcodec.formats import guard
+from streamcodec.formats.frame_header import HEADER, FrameHeader, check_of
 from streamcodec.formats.items import Header
 
-VERSION = 1
+VERSIONS = (1, 2)
 COPIES = 5
 _SINGLE_SYMBOLS = 0x0100  # the flag for k = 0
 MAX_BYTES = 1 << 18  # of one copy. The largest chain takes half of it.
@@ -39,42 +43,53 @@ _HEADER = Struct(
     "k" / Int8ul,
     "alphabet" / Prefixed(Int8ul, GreedyBytes),
     "edges" / PrefixedArray(Int16ul, Struct("code" / Int32ul, "count" / Int32ul)),
+    "rate" / If(this.version == 2, Float64l),
     Terminated,
 )
 
 
+# A container of version 2 opens with this item, at which older releases stop and say why.
+_NOTICE = _OPENING.build({"version": 2, "flags": 0})
+NOTICE_HEADER = FrameHeader(HEADER, 0, 0, 0, 0, len(_NOTICE), 0, check_of(_NOTICE))
+NOTICE = NOTICE_HEADER.pack() + _NOTICE * COPIES
+
+
 def build(header: Header) -> bytes:
     """The bytes of one copy of the header."""
-    chain, bits = header.chain, header.symbol_bits
-    p, g = header.parity or (0, 0)
-    edges = [
-        {
-            "code": sum(chain.alphabet.index(s) << bits * i for i, s in enumerate(e[::-1])),
-            "count": c,
-        }
-        for e, c in chain.counts.items()
-    ]
-    fields = {
-        "version": VERSION,
+    chain, (p, g) = header.chain, header.parity or (0, 0)
+    edges = [{"code": code, "count": count} for code, count in header.edges]
+    fields: dict[str, float | None] = {
+        "version": header.version,
         "flags": 0 if chain.k else _SINGLE_SYMBOLS,
         "n": chain.n,
         "k": chain.k,
         "p": p,
         "g": g,
     }
-    fields |= {"m": header.m, "z": header.z, "correct": header.correct}
+    fields |= {"m": header.m, "z": header.z, "correct": header.correct, "rate": header.rate}
     return bytes(_HEADER.build({**fields, "alphabet": chain.alphabet.encode(), "edges": edges}))
 
 
+def body(copy: bytes, is_guarded: bool) -> bytes:
+    return copy * COPIES + (guard.of(copy) if is_guarded else b"")
+
+
+def body_size(size: int, is_guarded: bool) -> int:
+    """For a copy of this size."""
+    return size * COPIES + is_guarded * guard.size_for(size)
+
+
 def recover(body: bytes, size: int, check: int) -> bytes | None:
-    """A copy with the right check, or else the majority of all, if that has it."""
-    copies = np.frombuffer(body.ljust(COPIES * size, b"\0"), np.uint8).reshape(COPIES, size)
-    for copy in copies:
+    """A copy with the right check, or else their majority, or else what a guard makes of them."""
+    copies = np.frombuffer(body.ljust(COPIES * size, b"\0"), np.uint8, COPIES * size)
+    for copy in (copies := copies.reshape(COPIES, size)):
         if check_of(copy.data) == check:
             return bytes(copy)
     votes = np.unpackbits(copies, axis=1).sum(axis=0, dtype=np.uint8)
-    majority = np.packbits(votes > COPIES // 2).tobytes()
-    return majority if check_of(majority) == check else None
+    best = np.packbits(votes > COPIES // 2).tobytes()
+    if check_of(best) != check and size and len(body) == body_size(size, True):
+        best = guard.mended(list(map(bytes, copies)), body[COPIES * size :])
+    return best if check_of(best) == check else None
 
 
 @lru_cache(maxsize=1)  # containers in one file mostly have the same
@@ -82,10 +97,10 @@ def parse(copy: bytes) -> Header:
     """The header in one copy. Whether its options fit together is not checked here."""
     try:
         opening = _OPENING.parse(copy)
-        if opening.version != VERSION:
+        if opening.version not in VERSIONS:
             raise UnsupportedError(
                 f"the container has format version {opening.version}, "
-                f"but this release reads only version {VERSION}"
+                f"but this release reads only up to version {max(VERSIONS)}"
             )
         if opening.flags & ~_SINGLE_SYMBOLS:
             raise UnsupportedError(
@@ -98,6 +113,8 @@ def parse(copy: bytes) -> Header:
         raise UnsupportedError(f"the header has n = {fields.n:,}, but the limit is {graph.MAX_N:,}")
     if bool(fields.flags) != (fields.k == 0):
         raise DataError(f"the header is not valid: its flags do not fit k = {fields.k}")
+    if fields.rate is not None and not 0 < fields.rate < 8:
+        raise DataError(f"the header is not valid: it has a rate of {fields.rate}")
     alphabet = fields.alphabet.decode("latin-1")
     counts = _counts([(edge.code, edge["count"]) for edge in fields.edges], alphabet, fields.k)
     if sum(counts.values()) != fields.n:
@@ -105,7 +122,7 @@ def parse(copy: bytes) -> Header:
     if fault := graph.chain_fault(counts):
         raise DataError(f"the header is not valid: {fault}")
     parity = (fields.p, fields.g) if fields.p or fields.g else None
-    return Header(Chain(counts, alphabet), fields.m, fields.z, fields.correct, parity)
+    return Header(Chain(counts, alphabet), fields.m, fields.z, fields.correct, parity, fields.rate)
 
 
 def _counts(edges: list[tuple[int, int]], alphabet: str, k: int) -> dict[str, int]:

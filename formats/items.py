@@ -1,10 +1,11 @@
 """What the readers find in a file, and the writers are given."""
 
 from collections.abc import Generator
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from streamcodec.chain import Chain, graph
 from streamcodec.formats.window import NeedInput
+from streamcodec.kernels.tables import Floats
 
 
 class Header(NamedTuple):
@@ -15,10 +16,29 @@ class Header(NamedTuple):
     z: int
     correct: int
     parity: tuple[int, int] | None
+    rate: float | None = None  # with one, z and correct are 0
+    slips: bool = False
+
+    @property
+    def version(self) -> int:
+        return 2 if self.rate else 1
 
     @property
     def symbol_bits(self) -> int:
         return graph.symbol_bits(len(self.chain.alphabet))
+
+    @property
+    def edges(self) -> list[tuple[int, int]]:
+        """Each pattern's packed symbols as a number, and its count."""
+        numbers = {s: f"{i:0{self.symbol_bits}b}" for i, s in enumerate(self.chain.alphabet)}
+        digits = str.maketrans(numbers)
+        return [(int(e.translate(digits), 2), count) for e, count in self.chain.counts.items()]
+
+    @property
+    def start(self) -> str:
+        """The k symbols that every codeword starts and ends with."""
+        counts = graph.vertex_counts(self.chain.counts)
+        return max(counts, key=counts.__getitem__) if self.rate else next(iter(counts))
 
     def symbols(self, height: int) -> int:
         """N for a codeword with m + Z = `height`."""
@@ -56,6 +76,8 @@ class Frame(NamedTuple):
     label: Label | None = None
     intact: bool = True  # as far as the file can tell
     guessed: bool = False  # a frame may be here, by the sizes of what is around it
+    soft: Floats | None = None  # log-likelihoods [place, symbol], if the input has them
+    decoded: Any = None  # what it holds, if the reader had to find that out
 
 
 class End(NamedTuple):

@@ -11,7 +11,7 @@ from streamcodec.errors import DataError, TruncatedError, UnsupportedError
 from streamcodec.formats import frame_header
 from streamcodec.formats import header as header_format
 from streamcodec.formats.expected import Expected
-from streamcodec.formats.frame_header import HEADER, HEADER_BYTES, SYNC, FrameHeader
+from streamcodec.formats.frame_header import GUARDED_BYTES, HEADER, HEADER_BYTES, SYNC, FrameHeader
 from streamcodec.formats.frames import FrameReader
 from streamcodec.formats.items import Damage, Junk, Label, Reading, Start
 from streamcodec.formats.window import Window
@@ -57,7 +57,13 @@ class ContainerReader:
                 yield Damage()
             expected = Expected(header_format.parse(copy), header, copy)
             yield Start(expected.stream, header.origin)
-            frames = FrameReader(window, expected, max(start, window.start), self._may_hop)
+            after = max(start + expected.position, window.start)
+            if (
+                expected.is_guarded
+                and window.read(max(start, window.start), expected.position) != header_format.NOTICE
+            ):
+                yield Damage()
+            frames = FrameReader(window, expected, after, self._may_hop)
             for item in frames.items():
                 self.position, first = frames.position, False
                 yield item
@@ -74,7 +80,11 @@ class ContainerReader:
         window, at = self._window, self.position
         yield from window.wait(at + HEADER_BYTES)
         header = frame_header.parse(window.read(at, HEADER_BYTES))
-        found = (at, header) if header and header.kind == HEADER else None
+        first = at
+        if header in (None, header_format.NOTICE_HEADER):
+            yield from window.wait((first := at + len(header_format.NOTICE)) + GUARDED_BYTES)
+            header = frame_header.parse(window.read(first, GUARDED_BYTES))
+        found = (first, header) if header and _is_stream_header(header) else None
         while found := found or (
             yield from frame_header.find(
                 window, at, self.position + HEADER_REACH, _is_stream_header
@@ -86,7 +96,8 @@ class ContainerReader:
                     f"the header claims {header.size:,} bytes, "
                     f"but the limit is {header_format.MAX_BYTES:,}"
                 )
-            body, size = start + HEADER_BYTES, header_format.COPIES * header.size
+            body = start + (GUARDED_BYTES if header.final else HEADER_BYTES)
+            size = header_format.body_size(header.size, bool(header.final))
             yield from window.wait(body + size)
             if copy := header_format.recover(window.read(body, size), header.size, header.check):
                 return start, header, copy
@@ -104,7 +115,12 @@ class ContainerReader:
                 "To read packed symbols, give --format bits"
             )
         header = frame_header.parse(window.read(window.start, HEADER_BYTES))
-        if window.end < HEADER_BYTES + (header_format.COPIES * header.size if header else 0):
+        if header == header_format.NOTICE_HEADER:
+            header = frame_header.parse(window.read(len(header_format.NOTICE), HEADER_BYTES))
+            least = len(header_format.NOTICE) + GUARDED_BYTES
+        else:
+            least = HEADER_BYTES
+        if window.end < least + (header_format.COPIES * header.size if header else 0):
             return TruncatedError("the container is cut short in its header")
         return DataError("no copy of the container's header can be read")
 
@@ -129,4 +145,4 @@ class ContainerReader:
 
 
 def _is_stream_header(header: FrameHeader) -> bool:
-    return header.kind == HEADER
+    return header.kind == HEADER and header != header_format.NOTICE_HEADER

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from streamcodec.formats import frame_header
 from streamcodec.formats.expected import Expected
-from streamcodec.formats.frame_header import COPY_BYTES, HEADER_BYTES, FrameHeader
+from streamcodec.formats.frame_header import COPY_BYTES, FrameHeader
 from streamcodec.formats.items import Frame, Header, Reading
 from streamcodec.formats.window import Window
 
@@ -23,7 +23,9 @@ def next_header(window: Window, expected: Expected, position: int, earliest: int
 
     if expected.final_header:
         # Only an end is due. Stop at another container's header too: it may have been written over.
-        reach = expected.full_frame + 8 * len(expected.stream_header_body) + 4 * HEADER_BYTES
+        reach = (
+            expected.full_frame + 8 * len(expected.stream_header_body) + 4 * expected.header_bytes
+        )
         found = yield from find(position, end := position + reach, lambda header: True)
         position, header = found or (min(end, window.end), None)
         return position, header if header and expected.is_own(header) else None
@@ -33,16 +35,16 @@ def next_header(window: Window, expected: Expected, position: int, earliest: int
     while True:
         frame, may_guess = position + expected.stream_header_bytes, guesses < _MAX_GUESSES
         end = frame + expected.full_frame if may_guess else position + _JUNK_STEP
-        found = yield from find(position, end + HEADER_BYTES, expected.matters)
+        found = yield from find(position, end + expected.header_bytes, expected.matters)
         stop = min(found[0] if found else window.end, end)
-        if may_guess and stop > frame + HEADER_BYTES:
+        if may_guess and stop > frame + expected.header_bytes:
             expected.pass_frame()
-            yield from _guesses(window, expected.stream, frame + HEADER_BYTES, stop)
+            yield from _guesses(window, expected.stream, frame + expected.header_bytes, stop)
             guesses += 1
         if found or stop < end:
             return found or (window.end, None)
         position = end
-        window.release(end - HEADER_BYTES)
+        window.release(end - expected.header_bytes)
 
 
 def _guesses(window: Window, stream: Header, start: int, stop: int) -> Iterator[Frame]:

@@ -5,34 +5,40 @@ from collections.abc import Iterator
 import numpy as np
 from bitarray import bitarray
 
-from streamcodec.chain import Chain, graph
+from streamcodec.chain import graph
+from streamcodec.formats.items import Header
 from streamcodec.kernels.tables import Buffer, Bytes
 
 _PIECE = 1 << 20  # symbols at a time, since each bit takes a byte on the way
 
 
-def bits_of(packed: bytes | memoryview, count: int) -> bitarray:
+def bits_of(packed: Buffer, count: int) -> bitarray:
     """The first `count` bits."""
     return bitarray(buffer=packed, endian="big")[:count]
 
 
 def pack(symbols: Buffer, bits: int) -> bitarray:
-    indices = np.frombuffer(symbols, np.uint8)
-    planes = np.empty((len(indices), bits), np.uint8)
-    for p in range(bits):
-        planes[:, p] = indices & 1 << bits - 1 - p
+    planes = given = np.frombuffer(symbols, np.uint8)
+    if bits > 1:
+        planes = np.empty((len(given), bits), np.uint8)
+        for p in range(bits):
+            planes[:, p] = given & 1 << bits - 1 - p
     return bits_of(np.packbits(planes).data, planes.size)
 
 
+def indices(word: bitarray, bits: int) -> Bytes:
+    """The symbols of a word."""
+    planes = np.unpackbits(np.frombuffer(word.tobytes(), np.uint8), count=len(word))
+    symbols = planes[::bits]
+    for p in range(1, bits):
+        symbols = symbols * np.uint8(2) | planes[p::bits]
+    return symbols
+
+
 def unpack(word: bitarray, bits: int) -> Iterator[Bytes]:
-    """The symbols of a word, in pieces."""
+    """The same, in pieces."""
     for start in range(0, len(word), _PIECE * bits):
-        piece = word[start : start + _PIECE * bits]
-        planes = np.unpackbits(np.frombuffer(piece.tobytes(), np.uint8), count=len(piece))
-        symbols = planes[::bits]
-        for p in range(1, bits):
-            symbols = symbols * np.uint8(2) | planes[p::bits]
-        yield symbols
+        yield indices(word[start : start + _PIECE * bits], bits)
 
 
 def spell(word: bitarray, alphabet: str) -> Iterator[bytes]:
@@ -42,10 +48,10 @@ def spell(word: bitarray, alphabet: str) -> Iterator[bytes]:
         yield symbols.tobytes().translate(letters)
 
 
-def first_vertex(chain: Chain, more: int = 0) -> bitarray:
+def start_of(header: Header, more: int = 0) -> bitarray:
     """The k symbols that every codeword starts and ends with, and `more` that may follow them."""
-    counts, alphabet = chain.counts, chain.alphabet
-    path = next(iter(counts))[:-1]
+    chain, path = header.chain, header.start
+    counts = chain.counts
     for _ in range(more):
-        path += next(s for s in alphabet if path[len(path) - chain.k :] + s in counts)
-    return pack(bytes(map(alphabet.index, path)), graph.symbol_bits(len(alphabet)))
+        path += next(s for s in chain.alphabet if path[len(path) - chain.k :] + s in counts)
+    return pack(bytes(map(chain.alphabet.index, path)), header.symbol_bits)

@@ -4,7 +4,7 @@ import re
 
 from streamcodec.chain import Chain, presets, spec
 from streamcodec.errors import DataError, UnsupportedError, UsageError
-from streamcodec.formats.header import VERSION
+from streamcodec.formats.header import VERSIONS
 from streamcodec.formats.items import Header
 
 NAME = "streamcodec"
@@ -15,6 +15,7 @@ LOST = (
 )
 # A name may come before ours. Some tools put another character in the place of each space.
 _OPENING = re.compile(rf"{NAME}\S{{0,40}}?(\s+|[_|:;])(?=v=)", re.IGNORECASE)
+_DECIMAL = r"[0-9](\.[0-9]{1,30})?([eE]-[0-9]{1,3})?"
 
 
 def describe(header: Header) -> str:
@@ -22,7 +23,11 @@ def describe(header: Header) -> str:
     chain = header.chain
     words = [f"chain={name}" for name in presets.NAMES if Chain.preset(name) == chain]
     words = words or [f"alphabet={chain.alphabet}", f"chain={chain}"]
-    words += [f"m={header.m}", f"z={header.z}", f"correct={header.correct}"]
+    words.append(f"m={header.m}")
+    if header.rate:
+        words += [f"rate={header.rate!r}", f"slips={header.slips:d}"]
+    else:
+        words += [f"z={header.z}", f"correct={header.correct}"]
     if header.parity:
         words.append("parity={}/{}".format(*header.parity))
     return " ".join(words)
@@ -33,7 +38,7 @@ def build(header: Header, origin: int) -> bytes:
 
     The record's ID includes `origin`, since indexers refuse an ID that repeats.
     """
-    return f">{NAME}_{origin:08x} v={VERSION} {describe(header)}\n".encode()
+    return f">{NAME}_{origin:08x} v={header.version} {describe(header)}\n".encode()
 
 
 def was_cut(title: str) -> bool:
@@ -50,10 +55,10 @@ def parse(title: str) -> Header | None:
     # Other programs add words of their own at the end, so the first of each key counts.
     pairs = (word.partition("=") for word in reversed(words))
     fields = {key.lower(): value for key, _, value in pairs}
-    if fields["v"] != str(VERSION):
+    if fields["v"] not in map(str, VERSIONS):
         raise UnsupportedError(
             f"the title line has format version {fields['v']:.20}, "
-            f"but this release reads only version {VERSION}"
+            f"but this release reads only up to version {max(VERSIONS)}"
         )
 
     def numbers(key: str, pattern: str = "([0-9]{1,9})") -> list[int]:
@@ -69,6 +74,12 @@ def parse(title: str) -> Header | None:
             chain = Chain.preset(name.lower()[:40])
     except UsageError as error:
         raise DataError(f"the title line has no valid chain=: {error}") from None
-    (m,), (z,), (correct,) = numbers("m"), numbers("z"), numbers("correct")
     p, g = numbers("parity", "([0-9]{1,9})/([0-9]{1,9})") if "parity" in fields else (0, 0)
-    return Header(chain, m, z, correct, (p, g) if p else None)
+    (m,), parity = numbers("m"), (p, g) if p else None
+    if fields["v"] == "1":
+        return Header(chain, m, numbers("z")[0], numbers("correct")[0], parity)
+    if not (re.fullmatch(_DECIMAL, fields.get("rate", "")) and float(fields["rate"])):
+        raise DataError("the title line has no valid rate=")
+    return Header(
+        chain, m, 0, 0, parity, float(fields["rate"]), bool(numbers("slips", "([01])")[0])
+    )

@@ -14,9 +14,11 @@ def header_is_due(frames: int) -> bool:
 
 class ContainerWriter:
     is_text = holds_back = False
+    _is_guarded = False  # for old pickles
 
     def __init__(self, stream: Header) -> None:
         self._copy = header_format.build(stream)
+        self._is_guarded = bool(stream.rate)
         self._origin = self._frames = self._position = self._total = 0
 
     def may_be_short(self, is_last: bool) -> bool:
@@ -24,7 +26,11 @@ class ContainerWriter:
 
     def frame(self, codeword: bitarray, height: int, label: Label) -> list[Part]:
         self._origin = label.origin
-        parts = [] if self._frames else self._stream_header()
+        parts: list[Part] = []
+        if not self._frames:
+            parts.append(notice := header_format.NOTICE * self._is_guarded)
+            self._position += len(notice)
+            parts += self._stream_header()
         body, self._total = memoryview(codeword), label.total
         kind = PARITY if label.is_parity else DATA
         parts += self._item(kind, height, check_of(body), body, label.is_final)
@@ -36,12 +42,13 @@ class ContainerWriter:
 
     def _stream_header(self) -> list[Part]:
         copy = self._copy
-        return self._item(HEADER, len(copy), check_of(copy), copy * header_format.COPIES)
+        body = header_format.body(copy, self._is_guarded)
+        return self._item(HEADER, len(copy), check_of(copy), body, self._is_guarded)
 
     def _item(
         self, kind: int, size: int, check: int, body: Part, final: bool = False
     ) -> list[Part]:
         place = self._origin, self._frames, self._position
-        header = FrameHeader(kind, final, *place, size, self._total, check).pack()
+        header = FrameHeader(kind, final, *place, size, self._total, check).pack(self._is_guarded)
         self._position += len(header) + len(body)
         return [header, body]

@@ -4,12 +4,13 @@ from typing import Protocol
 
 from bitarray import bitarray
 
+from streamcodec.errors import UsageError
 from streamcodec.formats.bare import BareWriter
 from streamcodec.formats.items import Header, Label, Part
 from streamcodec.formats.writer import ContainerWriter
 
 SUFFIXES = {"container": ".wcc", "text": ".txt", "fasta": ".fasta", "bits": ".bits"}
-FORMATS = tuple(SUFFIXES)
+FORMATS = (*SUFFIXES, "llr")  # the last can only be read
 
 
 class Writer(Protocol):
@@ -32,4 +33,8 @@ class Writer(Protocol):
 
 
 def writer_for(form: str, header: Header) -> Writer:
+    if form not in SUFFIXES:
+        raise UsageError(f"the format {form} is for reading: write bits, and send those")
+    if header.slips and form == "container":
+        raise UsageError("slips is for bare streams: choose the format bits, text or fasta")
     return ContainerWriter(header) if form == "container" else BareWriter(header, form)

@@ -14,7 +14,6 @@ from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.window import NeedInput, Window
 from streamcodec.protect.packet import Packet
 from streamcodec.protect.workspace import Workspace
-from streamcodec.stream.options import header_of
 
 
 def seeds():
@@ -69,7 +68,7 @@ def _keeps_counts(scheme, rows):
 
 def _arbitrary(choices, scheme):
     height = choices.between(scheme.z + 1, scheme.m + scheme.z)
-    assert scheme.decode(choices.filler(header_of(scheme).packed_bytes(height)), height) is None
+    assert scheme.decode(choices.filler(scheme.header.packed_bytes(height)), height) is None
 
 
 def _valid_rows(choices, scheme):

@@ -9,14 +9,13 @@ from streamcodec import DataError
 from streamcodec.formats import header as header_format
 from streamcodec.formats import title
 from streamcodec.stream.decoding.read_items import scheme_of
-from streamcodec.stream.options import header_of
 
 _LARGEST_TRIED = 1 << 14  # bytes in a codeword
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "utf-32-le")
 
 
 def seeds():
-    headers = [header_of(scheme_for(i, PARITIES[i % 3])) for i in range(len(POOL))]
+    headers = [scheme_for(i, PARITIES[i % 3]).header for i in range(len(POOL))]
     titles = [title.build(header, 0) for header in headers]
     titles += [
         b">streamcodec v=1 chain=no-11 m=512 z=4 correct=8 parity=2/20\n",

@@ -129,9 +129,8 @@ def _spoilt(choices, value):
     value, bits = value.copy(), min(63, 8 * value.itemsize)
     for _ in range(choices.between(1, 4)):
         at = choices.below(value.size)
-        value.flat[at] = choices.near(
-            int(np.clip(np.nan_to_num(value.flat[at]), -1e15, 1e15)), bits
-        )
+        number = np.array(choices.near(int(np.nan_to_num(value.flat[at])) % (1 << bits), bits))
+        value.flat[at] = number.astype(value.dtype)
     return value
 
 

@@ -7,12 +7,22 @@ from streamcodec.block.walk import WalkCode
 from streamcodec.chain import spec
 from streamcodec.chain.scaling import scale
 from streamcodec.code.composition import CompositionMatcher
-from streamcodec.kernels.tables import BAND, LANES, SLACK, WINDOW, Exits, IndexTable, Rates, Tracks
+from streamcodec.kernels.tables import (
+    BAND,
+    LANES,
+    SLACK,
+    WINDOW,
+    Exits,
+    IndexTable,
+    Rates,
+    Slipped,
+    Tracks,
+)
 from streamcodec.soft import ldpc, matrix
 from streamcodec.soft.trellis import trellis_of
 
 # These work in floating point, and agree only up to rounding.
-INEXACT = ("propagate", "advance", "update_posteriors", "vote", "lay_out")
+INEXACT = ("propagate", "advance", "update_posteriors", "vote", "lay_out", "find_markers")
 # This one rounds to whole numbers after that.
 ROUNDED = ("detect",)
 _CHAINS = ("no-11", "rare-101", "dna-weak", "0=5,1=2", "ab=3,bc=2,ca=2,ba=1,cc=1")
@@ -99,10 +109,22 @@ def eliminate(choices):
 def advance(choices):
     rng, count, width = _rng(choices), 1 + choices.size(100), WINDOW + choices.size(30)
     position, read, strand = (rng.integers(0, n, count, np.uint32) for n in (width + 5, 7, 9))
+    by_rarity = choices.one_in(2)
+    q = choices.pick((2, 3, 4, 16)) if by_rarity else 4
     band = rng.dirichlet(np.full(BAND, 0.2), count).T.astype(np.float32, order="C")
-    tracks = Tracks(band + 1e-7, position, read, strand, np.zeros((6, count), np.float32))
-    reads, row = rng.integers(0, 256, (7, width), np.uint8), rng.integers(0, 4, (2, 9), np.uint8)
-    return [tracks, reads, row, Rates(*rng.uniform(0.001, 0.2, 4).tolist())]
+    tracks = Tracks(band + 1e-7, position, read, strand, np.zeros((q + 2, count), np.float32))
+    reads = rng.integers(0, 4 * q if by_rarity else 256, (7, width), np.uint8)
+    row = rng.integers(0, q, (2, 9), np.uint8)
+    return [tracks, reads, row, Rates(*rng.uniform(0.001, 0.2, 4).tolist()), by_rarity]
+
+
+def find_markers(choices):
+    rng, q, count = _rng(choices), choices.pick((2, 3, 16)), choices.between(1, 5)
+    codes, ratios = rng.integers(0, 256, 200, np.uint8), rng.uniform(0.01, 2, (q + 1, 256))
+    markers = rng.integers(0, q, (count, 1 + choices.size(30)), np.uint8)
+    firsts, drift = np.full(count, choices.below(9) - 4, np.int64), rng.random(5, np.float32)
+    found = np.zeros((count, choices.pick((16, 48))), np.float32), np.zeros(count, np.float32)
+    return [Slipped(codes, ratios.astype(np.float32), 0.1), markers, 20, drift, firsts, *found]
 
 
 def update_posteriors(choices):

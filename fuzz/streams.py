@@ -12,7 +12,6 @@ from streamcodec.formats import header as header_format
 from streamcodec.formats import symbols
 from streamcodec.formats.frame_header import HEADER_BYTES, FrameHeader
 from streamcodec.protect import options as code_options
-from streamcodec.stream.options import header_of
 from tests import checker
 
 PARITIES = (None, (1, 2), (2, 3), (1, 1), (3, 2))
@@ -50,7 +49,7 @@ def scheme_for(index, parity=None):
 
 
 def options_of(scheme):
-    return header_of(scheme)._asdict()
+    return scheme.header._asdict()
 
 
 def wrapped_header(copy):
@@ -62,7 +61,7 @@ def wrapped_header(copy):
 
 
 def container_items(scheme, blob):
-    items, at, header = [], 0, header_of(scheme)
+    items, at, header = [], 0, scheme.header
     while at < len(blob):
         frame_header, at = (
             frame_headers.parse(blob[at : at + HEADER_BYTES]),
@@ -115,9 +114,12 @@ class Stream:
             return stored
         bits = self.scheme.grid.bits
         if self.form == "bits":
-            word = symbols.pack(stored, bits) + symbols.first_vertex(chain, 7)[: chain.k * bits + 7]
+            word = (
+                symbols.pack(stored, bits)
+                + symbols.start_of(self.scheme.header, 7)[: chain.k * bits + 7]
+            )
             return word[: len(word) // 8 * 8].tobytes()
-        word = symbols.pack(stored, bits) + symbols.first_vertex(chain)
+        word = symbols.pack(stored, bits) + symbols.start_of(self.scheme.header)
         title = self.blob[: self.blob.index(b"\n") + 1] if self.form == "fasta" else b""
         return title + b"".join(symbols.spell(word, chain.alphabet)) + b"\n"
 

@@ -12,6 +12,7 @@ from streamcodec.stream.encoding import Encoding
 
 _MOVED = {
     "kernels.tables.Lattice": "kernels.tables.Placement",
+    "protect.scheme.Scheme": "protect.schemes.bch.BchScheme",
     "stream.pipeline.Pipeline": "stream.threads.Pipeline",
 }
 

@@ -31,6 +31,20 @@ def log_likelihoods(given: Any, length: int, size: int) -> NDArray[np.floating]:
     return array
 
 
+def chunk_of_log_likelihoods(given: Any, q: int) -> NDArray[np.floating]:
+    """The same as [symbols, q], with each symbol's best at 0, so that float32 can hold them."""
+    array = _numbers(given, "log_likelihoods", (q,))
+    if array.ndim != 2:
+        raise UsageError(
+            f"log_likelihoods must have the shape [symbols, {q}], not {list(array.shape)}"
+        )
+    values = np.maximum(
+        log_likelihoods(array, len(array), q).T, -1e300, dtype=np.float64, order="C"
+    )
+    chunk: NDArray[np.floating] = np.maximum(values - values.max(axis=0), -1e30).T
+    return chunk
+
+
 def ratios(given: Any, length: int) -> NDArray[np.floating]:
     """From ln P(0) / P(1) as [..., length], where only NaN may not stand, to log-likelihoods."""
     array = _numbers(given, "llrs", (length,))

@@ -30,7 +30,7 @@ from streamcodec.stream.decoding.give_bytes import Data
 from streamcodec.stream.encoding import Encoding
 from streamcodec.stream.files import appending
 from streamcodec.stream.files.read_input import events
-from streamcodec.stream.options import Options, header_of
+from streamcodec.stream.options import Options
 from streamcodec.stream.report import Report
 
 _CHUNK = 1 << 18
@@ -52,7 +52,9 @@ def encode(
 ) -> int:
     """Encode each IN into IN.wcc, or standard input to standard output."""
     options = Options(**given)
-    options.scheme(encoding=True)  # bad options are refused once, and before any file is touched
+    scheme = Encoding(options).scheme  # bad options are refused before any file is touched
+    if options.rate:
+        note(f"a rate of {options.rate:g} tolerates {scheme.tolerance}")
     output, form = chosen_output(paths, output, stdout), options.format or "container"
     if output and len(paths) > 1 and form != "container":
         raise UsageError("bare streams cannot be concatenated: give one input, or leave out -c")
@@ -134,7 +136,10 @@ def as_filter(decodes: bool, salvage: bool, **arguments: Any) -> int:
 @_salvage_option
 @code_options(*STREAM, "threads")
 def repair(path: str | None, output: str | None, force: bool, **given: Any) -> int:
-    """Write a damaged IN again as a clean container, with the same code options."""
+    """Write a damaged IN again as a clean container, with the same code options.
+
+    A stream with slips stays bare.
+    """
     if output is None and path not in (None, "-"):
         raise UsageError("name the repaired file with -o")
     options = Options(**given)
@@ -147,8 +152,11 @@ def repair(path: str | None, output: str | None, force: bool, **given: Any) -> i
         _check_appending(out, "container")
         for event in events(file, decoding, advance):
             if isinstance(event, StreamStart):
-                same = Options(threads=options.threads).filled_from(header_of(event.scheme))
-                encoder = Encoding(same)
+                header, found = event.scheme.header, decoding.reader.format
+                form = (found if found in SUFFIXES else "bits") if header.slips else None
+                encoder = Encoding(
+                    Options(format=form, threads=options.threads).filled_from(header)
+                )
             elif isinstance(event, Data):
                 out.writelines(encoder.encode(event.view))
             elif isinstance(event, End):

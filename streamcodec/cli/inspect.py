@@ -18,7 +18,7 @@ from streamcodec.cli.options import (
 )
 from streamcodec.cli.table import columns
 from streamcodec.formats.symbols import bits_of, spell
-from streamcodec.stream.options import Options, header_of
+from streamcodec.stream.options import Options
 from streamcodec.study import inspect
 
 _VERDICTS = {
@@ -71,7 +71,7 @@ def symbols(path: str | None, **options: Any) -> None:
     """Print each codeword, as it is stored, as one line of symbols."""
     with source(path) as (file, _), sink("-", False, file) as out:
         for scheme, frame in inspect.codewords(file, Options(**options)):
-            header = header_of(scheme)
+            header = scheme.header
             word = bits_of(frame.packed or b"", header.symbols(frame.height) * header.symbol_bits)
             out.writelines(spell(word, header.chain.alphabet))
             out.write(b"\n")
@@ -130,7 +130,7 @@ def _lines(stream: dict[str, Any]) -> list[tuple[str, str]]:
         ("chain", chain),
         ("alphabet", f"{stream['alphabet']}, in patterns of length {stream['k'] + 1}"),
         ("code", "n = {n}, m = {m}, Z = {z}, N = {length}".format_map(stream)),
-        ("correct", f"{stream['correct']} symbols in each row"),
+        ("correct", stream["tolerance"]),
         ("parity", "{}/{}".format(*stream["parity"]) if stream["parity"] else "none"),
         ("frames", f"{stream['frames']:,}"),
         ("data", f"{stream['data_bytes']:,} bytes in {stream['symbols']:,} symbols"),

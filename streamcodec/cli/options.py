@@ -30,13 +30,22 @@ _OPTIONS = {
         metavar="T",
         help="Wrong symbols to correct in each row.  [default: what about 4% buys]",
     ),
+    "rate": click.option(
+        "--rate",
+        type=float,
+        metavar="R",
+        help="Bits a symbol. All that is left goes to correction, of percents of noise.",
+    ),
+    "slips": click.option(
+        "--slips", is_flag=True, help="With --rate: correct deleted and inserted symbols too."
+    ),
     "parity": click.option(
         "--parity", metavar="P/G", help="Add P parity frames to each G, so that any P may be lost."
     ),
     "format": click.option(
         "--format",
         type=click.Choice(FORMATS, case_sensitive=False),
-        help="A container, or a bare stream of codewords. To read, only bits must be named.",
+        help="A container, or a bare stream. To read, only bits and llr (float32) must be named.",
     ),
     "threads": click.option(
         "-T",
@@ -47,11 +56,11 @@ _OPTIONS = {
         help="0 for one on each processor.  [default: 1]",
     ),
 }
-STREAM = ("chain", "n", "m", "z", "correct", "parity", "format")
+STREAM = ("chain", "n", "m", "z", "correct", "rate", "slips", "parity", "format")
 
 
 def code_options(*names: str) -> Callable[[_F], _F]:
-    """Add these options to a command. One that is not given is None, but for threads."""
+    """Add these options to a command. One that is not given is None, but for threads and slips."""
 
     def add(command: _F) -> _F:
         for name in reversed(names):

@@ -23,7 +23,7 @@ from streamcodec.study.simulate import simulate as run
 
 
 @click.command()
-@code_options("chain", "n", "m", "z", "correct")
+@code_options("chain", "n", "m", "z", "correct", "slips")
 @click.option(
     "--error-rates",
     metavar="P,...",
@@ -54,7 +54,10 @@ from streamcodec.study.simulate import simulate as run
 )
 @click.option("--length", type=int, help=f"Symbols in such a block.  [default: {DEFAULT_LENGTH}]")
 @click.option(
-    "--rate", type=float, help="Its bits a symbol.  [default: 70% of the chain's entropy]"
+    "--rate",
+    type=float,
+    help="Its bits a symbol, by default 70% of the chain's entropy. On other channels, measure a "
+    "stream with this rate.",
 )
 @click.option(
     "--trials",

@@ -10,7 +10,7 @@ from streamcodec.kernels.tables import Bytes
 
 
 class Seed(IntEnum):
-    """The top bits of a seed say what it is for. They are part of the pool and block formats."""
+    """The top bits of a seed say what it is for. They are part of the formats."""
 
     CHECKS = 1 << 60
     INDEX_ROW = 2 << 60
@@ -21,6 +21,7 @@ class Seed(IntEnum):
     BLOCK_MASK = 7 << 60
     COLUMNS = 8 << 60
     ROOT_BITS = 9 << 60
+    PREAMBLE = 10 << 60
 
 
 def noise(size: int, seed: int) -> Bytes:

@@ -34,7 +34,7 @@ MAX_T = 255
 SPLIT, LEAF, FORCED, CARRY, COPY, ZEROS, ONES = range(7)
 MAX_PART = 16384
 BAND, CENTRE, WINDOW = 12, 5, 16
-NEXT_BASES, LAST_STEP, ALL_STEPS = slice(4), 4, 5  # the rows of Tracks.ratios
+NEXT_SYMBOLS, LAST_STEP, ALL_STEPS = slice(-2), -2, -1  # the rows of Tracks.ratios
 UNKNOWN = 252
 MAX_EDITS = 3
 LANES = 16
@@ -165,9 +165,18 @@ class Tracks(NamedTuple):
     position: Indices  # the place in the read where the band starts
     read: Indices
     strand: Indices
-    # 6 rows: the next step's ratio if the strand has A, C, G or T, the last step's ratio, and the
-    # sum of the logarithms of all steps' ratios.
+    # q + 2 rows: the next step's ratio if the strand has each symbol, the last step's ratio, and
+    # the sum of the logarithms of all steps' ratios.
     ratios: Floats
+
+
+class Slipped(NamedTuple):
+    """Received symbols among which markers are sought. Built by soft/markers.py."""
+
+    codes: Bytes  # [place]: the symbol there, and some of those before it
+    # [sent symbol, code], and a last row for an insertion: the chance of that, over the code's own
+    ratios: Floats
+    deleted: float
 
 
 class IndexTable(NamedTuple):

@@ -18,7 +18,8 @@ from streamcodec.kernels.tables import MAX_T
 from streamcodec.protect import rows
 from streamcodec.protect.packet import RECORD_BYTES
 from streamcodec.protect.parity import MAX_GROUP
-from streamcodec.protect.scheme import Scheme
+from streamcodec.protect.schemes.base import Scheme
+from streamcodec.protect.schemes.bch import BchScheme
 
 DEFAULT_M = 512
 _ROOMY_BITS = 1 << 26  # a default m above DEFAULT_M stays within this
@@ -31,6 +32,8 @@ def resolve(
     z: ZChoice | None = None,
     correct: int | None = None,
     parity: Sequence[int] | str | None = None,
+    rate: float | None = None,
+    slips: bool = False,
     *,
     encoding: bool = True,
 ) -> Scheme:
@@ -40,6 +43,15 @@ def resolve(
     """
     given = presets.DEFAULT if chain is None else chain
     chain = spec.resolve(given, n)
+    if rate is not None:
+        if (z, correct) != (None, None):
+            name = "z" if correct is None else "correct"
+            raise UsageError(f"give rate or {name}, not both: the rate decides the correction")
+        from streamcodec.protect.schemes.choosing import with_rate  # other streams start faster
+
+        return with_rate(chain, m, _parity(parity), rate, slips)
+    if slips:
+        raise UsageError("slips needs a rate, which decides how many can be corrected")
     grid = grid_of(chain)
     z = resolve_z(chain, "paper" if z is None else z, check=encoding)
     m = _default_m(chain, grid, z) if m is None else whole_number("m", m, 1)
@@ -55,7 +67,7 @@ def resolve(
             f"rows of n = {chain.n:,} symbols of this chain can correct at most "
             f"{rows.largest_t(grid)} errors, not {correct}{advice}"
         )
-    scheme = Scheme(chain, m, z, correct, _parity(parity))
+    scheme = BchScheme(chain, m, z, correct, _parity(parity))
     if scheme.capacity < 1:
         raise UsageError(
             f"m = {m} rows of this chain leave no room for data beside a packet's record of "

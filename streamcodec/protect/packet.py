@@ -15,6 +15,7 @@ _LABEL = struct.Struct("<IIBBBB")  # origin, number, parity, group, salt, spare
 _PLACE = struct.Struct("<QIII")  # offset, length and last, link, digest
 _LAST = 1 << 31
 RECORD_BYTES = _CHECKSUM.size + _LABEL.size + _PLACE.size
+SALTS = 16  # each gives a packet quite other symbols, should no transition be found
 MAX_NUMBER = (1 << 31) - 1
 
 

@@ -3,9 +3,12 @@
 import operator
 from collections.abc import Iterator, Sequence
 
+from numpy.typing import ArrayLike
+
 from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError
+from streamcodec.formats.bare import SOFT
 from streamcodec.formats.items import End
 from streamcodec.formats.window import NeedInput
 from streamcodec.stream.arguments import BytesLike, as_bytes
@@ -44,8 +47,10 @@ class Decoder:
         format: str | None = None,
         threads: int = 1,
         salvage: bool = False,
+        rate: float | None = None,
+        slips: bool = False,
     ) -> None:
-        options = Options(chain, n, m, z, correct, parity, format, threads, salvage)
+        options = Options(chain, n, m, z, correct, parity, format, threads, rate, slips, salvage)
         self._decoding = Decoding(options)
         self._ready = memoryview(b"")
         self._eof, self._needs_input, self._unused = False, True, b""
@@ -75,8 +80,18 @@ class Decoder:
             room = operator.index(max_length)
             if self._eof:
                 raise _EndedError("the stream has ended: what follows it needs a new Decoder")
+            if self._decoding.reader.format == SOFT and view:
+                raise UsageError("this Decoder was given soft values, and so cannot take symbols")
             self._decoding.window.feed(data if type(data) is bytes else view)
         return self._take(room)
+
+    def decode_soft(self, log_likelihoods: ArrayLike, max_length: int = -1) -> bytes:
+        """Like `decode`, for a bare stream with a rate, from an array [symbols, q].
+
+        It has ln P(what was received | symbol), as for `BlockCode.decode_soft`.
+        """
+        self._decoding.window.feed(self._decoding.reader.soft_bytes(log_likelihoods))
+        return self.decode(b"", max_length)
 
     def finish(self) -> bytes:
         """Say that the input has ended, and return the rest. Raises if the stream is cut short."""

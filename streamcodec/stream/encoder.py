@@ -35,8 +35,11 @@ class Encoder:
         parity: Sequence[int] | str | None = None,
         format: str | None = None,
         threads: int = 1,
+        rate: float | None = None,
+        slips: bool = False,
     ) -> None:
-        self._encoding = Encoding(Options(chain, n, m, z, correct, parity, format, threads))
+        options = Options(chain, n, m, z, correct, parity, format, threads, rate, slips)
+        self._encoding = Encoding(options)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._encoding = state.get("_encoding") or old_names.encoding_from(state)

@@ -11,7 +11,7 @@ from streamcodec.formats.items import Label, Part
 from streamcodec.formats.writers import writer_for
 from streamcodec.protect.packet import MAX_NUMBER, Body, Packet, Place, digest, split
 from streamcodec.protect.parity import Sums
-from streamcodec.stream.options import Options, header_of
+from streamcodec.stream.options import Options
 from streamcodec.stream.threads import Pipeline
 
 
@@ -21,7 +21,7 @@ class Encoding:
     def __init__(self, options: Options) -> None:
         self.scheme = scheme = options.scheme(encoding=True)
         self._threads = options.thread_count
-        self._writer = writer_for(options.format or "container", header_of(scheme))
+        self._writer = writer_for(options.format or "container", scheme.header)
         self._pipeline: Pipeline[tuple[bitarray, int, Label]] = Pipeline(self._threads)
         self._held = _HeldInput(scheme.capacity)
         self._codewords = Buffers()
@@ -50,7 +50,7 @@ class Encoding:
 
     def expected_size(self, size: int) -> int:
         """About how many bytes of output this much input makes, in a long stream."""
-        bits = 8 if self._writer.is_text else self.scheme.grid.bits
+        bits = 8 if self._writer.is_text else self.scheme.header.symbol_bits
         return int(1.02 * size / self.scheme.rate * bits)
 
     def _guarded(self, parts: Iterator[Part], refusal: str | None = None) -> Iterator[Part]:

@@ -16,7 +16,7 @@ from streamcodec.stream.encoding import Encoding
 from streamcodec.stream.files import appending, finish_at_exit
 from streamcodec.stream.files.any_file import LACKING, File, Sink
 from streamcodec.stream.files.seekable_reader import SeekableReader
-from streamcodec.stream.options import DecodeKeywords, Options, header_of
+from streamcodec.stream.options import DecodeKeywords, Options
 from streamcodec.stream.report import Report
 
 PathOrFile = str | bytes | os.PathLike[str] | os.PathLike[bytes] | File
@@ -223,7 +223,7 @@ class StreamFile(io.BufferedIOBase):
         if view and not self._is_container:
             raise UsageError("the bare stream was finished when Python began to exit")
         if view:
-            encoder = Encoding(Options().filled_from(header_of(finished.scheme)))
+            encoder = Encoding(Options().filled_from(finished.scheme.header))
             self._put(encoder.encode(view))
             self._put(encoder.finish(), flush=True)
 

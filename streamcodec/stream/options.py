@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from streamcodec.chain.spec import Spec
 from streamcodec.code.transition import ZChoice
@@ -10,7 +10,7 @@ from streamcodec.errors import UsageError
 from streamcodec.formats.items import Header
 from streamcodec.formats.writers import FORMATS
 from streamcodec.protect.options import resolve
-from streamcodec.protect.scheme import Scheme
+from streamcodec.protect.schemes.base import Scheme
 from streamcodec.running import thread_count
 
 
@@ -18,7 +18,8 @@ from streamcodec.running import thread_count
 class Options:
     """What the user asked for. None leaves an option to its default, or to the file being read.
 
-    The first six are the *code options*, which a Header records. docs/python.md describes them all.
+    All but format, threads and salvage are *code options*, which a Header records. docs/python.md
+    describes them all.
     """
 
     chain: Spec | None = None
@@ -29,14 +30,17 @@ class Options:
     parity: Sequence[int] | str | None = None
     format: str | None = None
     threads: int = 1
+    rate: float | None = None
+    slips: bool = False
     salvage: bool = False
 
     def __post_init__(self) -> None:
         if self.format is not None and self.format not in FORMATS:
             raise UsageError(f"format must be one of {', '.join(FORMATS)}, not {self.format!r}")
         thread_count(self.threads)
-        if not isinstance(self.salvage, bool):
-            raise UsageError(f"salvage must be True or False, not {self.salvage!r}")
+        for name, value in (("salvage", self.salvage), ("slips", self.slips)):
+            if not isinstance(value, bool):
+                raise UsageError(f"{name} must be True or False, not {value!r}")
 
     @property
     def thread_count(self) -> int:
@@ -44,19 +48,21 @@ class Options:
 
     @property
     def has_code_options(self) -> bool:
-        given = (self.chain, self.n, self.m, self.z, self.correct, self.parity)
+        given = (self.chain, self.n, self.m, self.z, self.correct, self.parity, self.rate)
         return any(option is not None for option in given)
 
     def scheme(self, *, encoding: bool) -> Scheme:
         """Check the code options, and fill in their defaults."""
-        return resolve(
-            self.chain, self.n, self.m, self.z, self.correct, self.parity, encoding=encoding
-        )
+        given = (self.chain, self.n, self.m, self.z, self.correct, self.parity, self.rate)
+        return resolve(*given, self.slips, encoding=encoding)
 
     def filled_from(self, header: Header) -> "Options":
         """These options, with the header's in place of those that were not given."""
-        missing = {name: v for name, v in header._asdict().items() if getattr(self, name) is None}
-        return replace(self, **missing)
+        named = header._asdict() | ({"z": None, "correct": None} if header.rate else {})
+        missing: dict[str, Any] = {
+            name: v for name, v in named.items() if getattr(self, name) is None
+        }
+        return replace(self, slips=self.slips or header.slips, **missing)
 
 
 # The same as keywords, for the type checkers of those who call `encode`, `decode` and `open`.
@@ -69,11 +75,9 @@ class EncodeKeywords(TypedDict, total=False):
     parity: Sequence[int] | str | None
     format: str | None
     threads: int
+    rate: float | None
+    slips: bool
 
 
 class DecodeKeywords(EncodeKeywords, total=False):
     salvage: bool
-
-
-def header_of(scheme: Scheme) -> Header:
-    return Header(scheme.chain, scheme.m, scheme.z, scheme.correct, scheme.parity)

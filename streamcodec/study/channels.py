@@ -62,6 +62,16 @@ class IndependentErrors(SymbolErrors):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Slips(IndependentErrors):
+    """Symbols are changed, deleted, and followed by a random one, each at the error rate."""
+
+    def send(self, sent: Bytes, rng: np.random.Generator) -> Bytes:
+        left = np.delete(super().send(sent, rng), self.wrong_places(sent, rng))
+        places = self.wrong_places(left, rng)
+        return np.insert(left, places, rng.integers(0, self.q, len(places), np.uint8))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Burst(SymbolErrors):
     """One run of wrong symbols in each codeword."""
 
@@ -118,7 +128,8 @@ class Interference(Channel):
 
     def send(self, sent: Bytes, rng: np.random.Generator) -> NDArray[np.float64]:
         noise = rng.normal(0, self.sigma, len(sent))
-        return noise + np.dot(self.taps, [np.roll(sent, age) for age in range(len(self.taps))])
+        levels = [np.roll(sent, age) for age in range(len(self.taps))]
+        return np.asarray(noise + np.dot(self.taps, levels))
 
     def log_likelihoods(self, samples: NDArray[np.float64]) -> NDArray[np.float64]:
         """[place, observation], for `decode_soft` with a memory of one less than the taps."""
@@ -133,6 +144,7 @@ def channels_for(
     bursts: Iterable[int] | int | None,
     pattern_errors: Mapping[str, float] | None,
     interference: Iterable[float] | None,
+    slips: bool,
 ) -> list[Channel]:
     """The channels that the options name, each once."""
     q = len(alphabet)
@@ -157,7 +169,7 @@ def channels_for(
         channels = [PatternErrors(q=q, error_rate=rate, patterns=patterns) for rate in rates]
     else:
         rates = _rates(error_rates, DEFAULT_ERROR_RATES)
-        channels = [IndependentErrors(q=q, error_rate=rate) for rate in rates]
+        channels = [(Slips if slips else IndependentErrors)(q=q, error_rate=rate) for rate in rates]
     return list(dict.fromkeys(channels))
 
 

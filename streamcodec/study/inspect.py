@@ -9,13 +9,13 @@ import numpy as np
 from streamcodec.errors import DataError
 from streamcodec.formats.items import End, Frame
 from streamcodec.kernels import run
-from streamcodec.protect.scheme import Scheme
+from streamcodec.protect.schemes.base import Scheme
 from streamcodec.running import Advance, no_progress
 from streamcodec.stream.decoding.decode_frames import Decoding, StreamStart
 from streamcodec.stream.decoding.give_bytes import FAR
 from streamcodec.stream.files.any_file import File
 from streamcodec.stream.files.read_input import events
-from streamcodec.stream.options import Options, header_of
+from streamcodec.stream.options import Options
 
 
 def codewords(file: File, options: Options) -> Iterator[tuple[Scheme, Frame]]:
@@ -31,11 +31,11 @@ def codewords(file: File, options: Options) -> Iterator[tuple[Scheme, Frame]]:
 
 def has_exact_counts(scheme: Scheme, frame: Frame) -> bool:
     """Count the patterns along a codeword, which decoding never does."""
-    grid = scheme.grid
-    counts = np.zeros(1 << grid.depth + grid.bits, np.int64)
+    header, length = scheme.header, scheme.chain.k + 1
+    counts = np.zeros(1 << length * header.symbol_bits, np.int64)
     assert frame.packed
-    run.count(frame.packed, header_of(scheme).symbols(frame.height), grid.bits, grid.k + 1, counts)
-    return np.array_equal(counts[grid.edge_codes], grid.edge_counts * frame.height)
+    run.count(frame.packed, header.symbols(frame.height), header.symbol_bits, length, counts)
+    return all(counts[code] == count * frame.height for code, count in header.edges)
 
 
 def verify(file: File, options: Options, advance: Advance = no_progress) -> dict[str, Any]:
@@ -95,9 +95,12 @@ def _describe(scheme: Scheme, frames: int, size: int, symbols: int) -> dict[str,
         "n": chain.n,
         "m": scheme.m,
         "z": scheme.z,
-        "length": header_of(scheme).symbols(scheme.m + scheme.z),
+        "length": scheme.header.symbols(scheme.m + scheme.z),
         "correct": scheme.correct,
         "parity": scheme.parity,
+        "asked_rate": scheme.header.rate,
+        "slips": scheme.header.slips,
+        "tolerance": scheme.tolerance,
         "entropy": chain.entropy,
         "frames": frames,
         "data_bytes": size,

@@ -19,6 +19,7 @@ from streamcodec.formats import symbols
 from streamcodec.kernels.tables import Bytes
 from streamcodec.protect import options
 from streamcodec.protect.packet import Packet, Place
+from streamcodec.protect.schemes.base import Scheme
 from streamcodec.study.channels import Channel, Interference, PatternErrors
 
 NAMES = ("buzaglo-siegel", "fixed-order", "corrected", "constrained", "unconstrained")
@@ -73,22 +74,22 @@ class Corrected(Contender):
 
     name = "corrected"
 
-    def __init__(self, code: Code, correct: int | None) -> None:
-        self._scheme = scheme = options.resolve(code.chain, m=code.m, z=code.z, correct=correct)
-        if not scheme.correct:
+    def __init__(self, scheme: Scheme) -> None:
+        if not (scheme.correct or scheme.header.rate):
             raise UsageError(
-                f"rows of n = {code.chain.n:,} symbols get no correction by default: "
+                f"rows of n = {scheme.chain.n:,} symbols get no correction by default: "
                 "use a larger n, or set correct"
             )
-        self.n, self.m, self.z, self.correct = code.chain.n, code.m, code.z, scheme.correct
-        self.length, self.rate = code.length, 8 * scheme.capacity / code.length
+        self.n, self.m, self.z, self.correct = scheme.chain.n, scheme.m, scheme.z, scheme.correct
+        self._scheme, self.length = scheme, scheme.header.symbols(scheme.m + scheme.z)
+        self.rate = 8 * scheme.capacity / self.length
 
     def random_codeword(self, rng: np.random.Generator) -> tuple[Bytes, Judge]:
-        scheme, bits = self._scheme, self._scheme.grid.bits
+        scheme, bits = self._scheme, self._scheme.header.symbol_bits
         data, height = rng.bytes(scheme.capacity), scheme.m + scheme.z
         packet = Packet(0, 0, 0, 0, Place(0, len(data), True, 0, 0).pack(), data)
         packed = scheme.encode(packet, height)[: self.length * bits]
-        codeword = np.concatenate(list(symbols.unpack(packed, bits)))
+        codeword = symbols.indices(packed, bits)
 
         def lost(received: Bytes, channel: Channel) -> float:
             found = scheme.decode(symbols.pack(received, bits).tobytes(), height)
@@ -126,11 +127,11 @@ def stream_schemes(
     schemes: list[Contender] = [Uncorrected("fixed-order", code)]
     if correct is None:
         try:
-            schemes.append(Corrected(code, None))
+            schemes.append(Corrected(options.resolve(chain, m=code.m, z=code.z)))
         except UsageError as error:
             warnings.warn(f"corrected is left out: {error}", stacklevel=3)
     elif whole_number("correct", correct, 0):
-        schemes.append(Corrected(code, correct))
+        schemes.append(Corrected(options.resolve(chain, m=code.m, z=code.z, correct=correct)))
     try:
         schemes.insert(0, Uncorrected("buzaglo-siegel", BuzagloSiegelCode(chain, code.m)))
     except UsageError as error:

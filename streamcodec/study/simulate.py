@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from streamcodec.chain import presets, spec
 from streamcodec.code.transition import ZChoice
 from streamcodec.errors import UsageError, whole_number
+from streamcodec.protect import options
 from streamcodec.study.channels import Channel, channels_for
-from streamcodec.study.schemes import NAMES, Contender, block_schemes, stream_schemes
+from streamcodec.study.schemes import NAMES, Contender, Corrected, block_schemes, stream_schemes
 from streamcodec.study.trials import run_trials
 
 DEFAULT_TRIALS = 50
@@ -63,6 +64,7 @@ def simulate(
     length: int | None = None,
     rate: float | None = None,
     interference: Iterable[float] | None = None,
+    slips: bool = False,
 ) -> list[Measurement]:
     """Send `trials` random codewords of each scheme through each channel, and decode them.
 
@@ -71,6 +73,9 @@ def simulate(
 
     The channels are independent symbol errors at each of `error_rates` (by default five, from 1e-6
     to 1e-3), or one run of wrong symbols in every codeword, of each length in `bursts`.
+
+    With a `rate`, the one scheme is a stream's frame of that rate. With `slips` too, symbols are
+    deleted and inserted as often as they are changed.
 
     `pattern_errors`, such as {"101": 0.3}, asks instead whether the constraint pays. The middle
     symbol of each pattern fails at its own rate, and the others at each of `error_rates`. The two
@@ -92,19 +97,22 @@ def simulate(
     if progress is not None and not callable(progress):
         raise UsageError(f"progress must be a function that takes a number, not {progress!r}")
     chain = spec.resolve(presets.DEFAULT if chain is None else chain, n)
-    channels = channels_for(chain.alphabet, error_rates, bursts, pattern_errors, interference)
-    if pattern_errors is None and interference is None:
-        if (length, rate) != (None, None):
-            raise UsageError(
-                "length and rate are for blocks, which run only with pattern errors or interference"
-            )
-        schemes = stream_schemes(chain, m, z, correct)
-    else:
-        if (m, z, correct) != (None, None, None):
+    channels = channels_for(
+        chain.alphabet, error_rates, bursts, pattern_errors, interference, slips
+    )
+    schemes: list[Contender]
+    if pattern_errors is not None or interference is not None:
+        if (m, z, correct) != (None, None, None) or slips:
             raise UsageError(
                 "this channel is run on blocks: give length and rate, not m, z or correct"
             )
         schemes = block_schemes(chain, length, rate)
+    elif length is not None:
+        raise UsageError("length is for blocks, which run only with pattern errors or interference")
+    elif rate is not None or slips:
+        schemes = [Corrected(options.resolve(chain, None, m, z, correct, None, rate, slips))]
+    else:
+        schemes = stream_schemes(chain, m, z, correct)
     burst, shortest = max(c.burst or 0 for c in channels), min(s.length for s in schemes)
     if burst > shortest:
         raise UsageError(

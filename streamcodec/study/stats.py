@@ -8,6 +8,7 @@ from typing import Any
 
 from streamcodec.chain import Chain, graph
 from streamcodec.errors import DataError, whole_number
+from streamcodec.formats.items import Header
 from streamcodec.running import Advance, no_progress
 from streamcodec.stream.files.any_file import File
 from streamcodec.stream.options import Options
@@ -39,7 +40,8 @@ def stats(
         tally = Tally(chain.alphabet if chain else "", length, window)
         prescribed = _implied(chain, length) if chain else {}
         tally.read(letters for _, letters in pieces)
-        parts.append(_describe(tally, chain, prescribed))
+        usual = Header(chain, 0, 0, 0, None, options.rate).start if chain else ""
+        parts.append(_describe(tally, chain, prescribed, reader.starts.get(chain, usual)))
     if not any(part["symbols"] for part in parts):
         raise DataError("the input has no symbols")
     return {"format": reader.format, "damaged": reader.damaged, "parts": parts}
@@ -62,14 +64,15 @@ def _implied(chain: Chain, length: int) -> dict[str, Fraction]:
     return chances
 
 
-def _describe(tally: Tally, chain: Chain | None, implied: dict[str, Fraction]) -> dict[str, Any]:
+def _describe(
+    tally: Tally, chain: Chain | None, implied: dict[str, Fraction], vertex: str
+) -> dict[str, Any]:
     alphabet, length = chain.alphabet if chain else "".join(sorted(tally.alphabet)), tally.length
     spelt = ("".join(tally.alphabet[s] for s in row) for row in tally.patterns[1:].tolist())
     numbers = {pattern: number for number, pattern in enumerate(spelt, 1)}
     total = int(tally.counts[1:].sum())
     rows: dict[str, dict[str, Any]] = {}
     # The k symbols that close a codeword hold some shorter patterns, on top of their exact share.
-    vertex = next(iter(chain.counts))[:-1] if chain else ""
     closing = Counter(vertex[at : at + length] for at in range(len(vertex) - length + 1))
     shared = max(0, total - tally.sequences * closing.total())
     for pattern in sorted(numbers | implied, key=lambda p: [alphabet.index(s) for s in p]):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator
 from bitarray import bitarray
 
 from streamcodec.chain import Chain, graph, presets, spec
-from streamcodec.errors import DataError
+from streamcodec.errors import DataError, UsageError
 from streamcodec.formats import detect, foreign, gzipped, symbols, title
 from streamcodec.formats.items import Damage, End, Frame, Junk, Start
 from streamcodec.formats.reader import ContainerReader
@@ -28,6 +28,9 @@ class Letters:
         self._input, self._window, self._advance = InputFile(file), Window(), advance
         self._spec, self._n = options.chain, options.n
         self.format = options.format
+        self.starts: dict[
+            Chain | None, str
+        ] = {}  # the k symbols that close a codeword, where it is said
         self.damaged = False  # a container's framing or checksums say so
 
     def pieces(self) -> Iterator[_Piece]:
@@ -46,6 +49,8 @@ class Letters:
     def _read(self) -> Iterator[_Piece | NeedInput]:
         if not (yield from self._window.wait(1)):
             return
+        if self.format == "llr":
+            raise UsageError("stats counts symbols, and cannot read soft values")
         if self.format is None:
             is_text = yield from detect.is_text(self._window, expected=self._spec is not None)
             self.format = "text" if is_text else "container"
@@ -75,6 +80,7 @@ class Letters:
             elif isinstance(item, Start):
                 header = item.header
                 self._chain(header.chain)
+                self.starts[header.chain] = header.start
             elif isinstance(item, Frame) and header and item.packed and not item.guessed:
                 self.damaged |= not item.intact
                 filler = max(0, reader.position - self._window.end)  # zeros after a cut
@@ -106,7 +112,7 @@ class Letters:
         self.format = "text" if line is None else "fasta"
         while True:
             if header := title.parse(line or ""):
-                chain = self._chain(header.chain)
+                chain, self.starts[header.chain] = self._chain(header.chain), header.start
             else:
                 chain = given = given or self._chain()
             alphabet = chain.alphabet if chain else _ANY

@@ -16,7 +16,7 @@ import pytest
 
 import streamcodec
 from streamcodec import decode, encode
-from streamcodec.protect.scheme import Scheme
+from streamcodec.protect.schemes.bch import BchScheme as Scheme
 from tests.stream.feeding import PACKET, SMALL, Pipe, frames, noise, read_file, wiped
 
 DATA = noise(20 * PACKET + 17)

@@ -15,6 +15,7 @@ class Channel:
     """A table of log-likelihoods [row, observation], and the row for each place of the block."""
 
     memory = 0
+    _q: int
     _table: NDArray[np.float64]
 
     def _rows(self, places: Indices) -> Indices:
@@ -24,6 +25,10 @@ class Channel:
         """[place, observation], with the best of each place at 0."""
         evidence = self.evidence(np.resize(places, (-(-len(places) // LANES), LANES)))
         return np.log(evidence.transpose(0, 2, 1).reshape(-1, evidence.shape[1])[: len(places)])
+
+    def likeliest(self, places: Indices) -> Bytes:
+        best = self._table.take(self._rows(places), axis=0).argmax(axis=1)
+        return np.asarray(best % self._q, np.uint8)
 
     def evidence(self, lanes: Indices) -> Floats:
         """From places [step, lane] to likelihoods [step, observation, lane]."""
@@ -48,9 +53,6 @@ class SoftSamples(Channel):
             unknown = without_memory(self._table[places], q)
             self._table[places] = np.tile(unknown, q**self.memory)
 
-    def likeliest(self, places: Indices) -> Bytes:
-        return np.asarray(self._table.take(places, axis=0).argmax(axis=1) % self._q, np.uint8)
-
 
 def without_memory(values: NDArray[np.floating], q: int) -> NDArray[np.floating]:
     """From [..., observation] to [..., symbol], whatever the symbols before were."""
@@ -68,7 +70,8 @@ class HardSymbols(Channel):
     """
 
     def __init__(self, symbols: Bytes, q: int, correction: float) -> None:
-        self._symbols, wrong = symbols, float(np.interp(correction, _ENTROPIES, _ERROR_RATES))
+        self._symbols, self._q = symbols, q
+        wrong = float(np.interp(correction, _ENTROPIES, _ERROR_RATES))
         apart = np.abs(np.subtract.outer(np.arange(q), np.arange(q)))
         errors = (apart > 0) / (q - 1) + (apart == 1) / (apart == 1).sum(axis=1, keepdims=True)
         self._seen = _PRIOR_ERRORS * np.where(apart, errors / 2, 1 / wrong - 1)  # [sent, received]
@@ -78,7 +81,7 @@ class HardSymbols(Channel):
         return self._symbols.take(places).astype(np.uint32)
 
     def learn(self, places: Indices, symbols: Bytes) -> None:
-        q = len(self._seen)
+        q = self._q
         pairs = np.bincount(symbols * np.uint8(q) + self._symbols.take(places), minlength=q * q)
         self._seen += pairs.reshape(q, q)
         self._renew()

@@ -1,5 +1,6 @@
 """Encoding and decoding a whole cascade."""
 
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
@@ -70,21 +71,29 @@ class Cascade:
         )
 
     def decode(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
-        """The first level is tried as it is, so a clean block costs no more than shaping."""
-        messages, ok = self._messages(self.levels[0].take(blocks))
-        for index in np.flatnonzero(~ok):
-            channel = HardSymbols(blocks[index], len(self.chain.alphabet), self.correction)
-            if (symbols := self._corrected(channel)) is not None:
-                (messages[index],), (ok[index],) = self._messages(symbols[None])
+        messages, ok = self.read(blocks)
+        if not ok.all():
+            messages[~ok], ok[~ok] = self.correct(blocks[~ok])
         return messages, ok
+
+    def read(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
+        """Take the first level as it is, so that a clean block costs no more than shaping."""
+        return self._messages(self.levels[0].take(blocks))
+
+    def correct(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
+        q = len(self.chain.alphabet)
+        return self._from_channels(HardSymbols(block, q, self.correction) for block in blocks)
 
     def decode_soft(self, values: NDArray[np.floating]) -> tuple[Bytes, NDArray[np.bool_]]:
         """From log-likelihoods [block, place, observation]."""
-        found, first = [], self.levels[0]
-        for block in values:
-            channel = SoftSamples(block, len(self.chain.alphabet), self._starts)
+        q = len(self.chain.alphabet)
+        return self._from_channels(SoftSamples(block, q, self._starts) for block in values)
+
+    def _from_channels(self, channels: Iterable[Channel]) -> tuple[Bytes, NDArray[np.bool_]]:
+        found, places = [], self.levels[0].places
+        for channel in channels:
             symbols = self._corrected(channel)
-            found.append(channel.likeliest(first.places) if symbols is None else symbols)
+            found.append(channel.likeliest(places) if symbols is None else symbols)
         return self._messages(np.array(found))
 
     def _corrected(self, channel: Channel) -> Bytes | None:

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from streamcodec.block.version1.layout import PREFIX_BITS, ArrayLayout
 from streamcodec.block.version1.received import HardValues, Received, SoftValues, Values
 from streamcodec.block.walk import WalkCode
-from streamcodec.code import search
 from streamcodec.code.shuffle import Seed, noise, permutation
 from streamcodec.errors import Error
-from streamcodec.kernels.tables import Bytes, Numbers, Vertices
+from streamcodec.kernels.tables import Bytes, Numbers
 from streamcodec.running import one_blas_thread
 from streamcodec.soft.array import Array
+from streamcodec.soft.transition import closed, top_vertices
 
 _SALTS = 256
 _CHECKSUM_BYTES = PREFIX_BITS // 8 - 1  # the other is the salt
@@ -32,12 +32,11 @@ class ArrayCode:
     def __init__(self, layout: ArrayLayout, bits: int) -> None:
         self.layout, self.bits = layout, bits
         self._rows, self._words = layout.rows, layout.rows.words
-        scaled, width = self._words.scaled, self._words.width
+        scaled = self._words.scaled
         counts = Counter({edge: count * layout.height for edge, count in scaled.patterns.items()})
         counts.update(layout.tail.patterns)
         self.counts = {edge: counts[edge] for edge in scaled.chain.counts if edge in counts}
-        top = self._words.tails[permutation(width, Seed.BLOCK_TOP | width << 32)]
-        self._top: Vertices = np.roll(top, -np.argmax(top == scaled.start))
+        self._top = top_vertices(self._words)
         self._tail = np.zeros(0, np.uint8)
         if layout.tail.size:
             walk = WalkCode(layout.tail)
@@ -62,15 +61,10 @@ class ArrayCode:
         words = self._words
         for salt in range(_SALTS):
             array = Array(words, self._top, self._shuffles.__getitem__)
-            rows = [array.append(word) for word in self._rows.encode(self._payload(message, salt))]
-            if self.layout.z:
-                paths = search.route(
-                    words, array.vertices, np.roll(self._top, -1), self.layout.z, 1
-                )
-                if paths is None:
-                    continue
-                rows.extend(words.spelt(paths.T)[-1])
-            return np.concatenate([np.transpose(rows).ravel(), self._tail])
+            for word in self._rows.encode(self._payload(message, salt)):
+                array.append(word)
+            if (columns := closed(array, self._top, self.layout.z)) is not None:
+                return np.concatenate([columns, self._tail])
         raise Error("no transition was found for this block: please report the chain and length")
 
     def _payload(self, message: Bytes, salt: int) -> Bytes:

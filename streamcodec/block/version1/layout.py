@@ -8,16 +8,13 @@ from math import isqrt
 
 from streamcodec.chain import Chain
 from streamcodec.chain.scaling import Scaled, scale
-from streamcodec.code import search
-from streamcodec.code.shuffle import permutation
 from streamcodec.soft.rows import LEAST_CHECKS, SoftRows
+from streamcodec.soft.transition import transition_rows
 from streamcodec.soft.words import Words
 
 PREFIX_BITS = 64  # a salt and a checksum
 _WIDTHS = [size << shift for shift in range(4, 13) for size in (2, 3)]  # 32 to 12,288
 _USUAL_WIDTH = 1024
-_TRIAL_ROWS = 8
-_MOST_Z = 256
 
 
 @dataclass(frozen=True)
@@ -85,16 +82,3 @@ def _usual_z(chain: Chain) -> int:
     """An estimate of Z, taken at one width, for ranking layouts without a search for each."""
     scaled = scale(chain, _USUAL_WIDTH)
     return (transition_rows(Words(scaled)) if scaled else None) or chain.k
-
-
-def transition_rows(words: Words) -> int | None:
-    """The fewest rows, of those tried, in which the search leads some random rows to a target."""
-    if not words.scaled.chain.k:
-        return 0
-    rows = [words.tails[permutation(words.width, seed)] for seed in range(_TRIAL_ROWS + 1)]
-    z = words.scaled.chain.k + 1
-    while z <= _MOST_Z:
-        if all(search.route(words, row, rows[0], z, 1) is not None for row in rows[1:]):
-            return z
-        z += 1 + z // 8
-    return None

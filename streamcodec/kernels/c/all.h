@@ -17,6 +17,7 @@
 #include "bytes.h"
 #include "placement.h"
 #include "ldpc.h"
+#include "markers.h"
 #include "matcher.h"
 #include "quasi_cyclic.h"
 #include "reroute.h"
@@ -33,9 +34,10 @@
 
 PyMethodDef KERNELS[] = {
     K(add_product), K(advance), K(connect), K(correct), K(count), K(dematch), K(detect),
-    K(eliminate), K(fill), K(follow_shares), K(gather), K(lay_out), K(lifted_syndromes), K(locate),
-    K(match), K(nearby), K(place), K(propagate), K(rank), K(read_rows), K(reroute), K(reserve),
-    K(stitch), K(sweep), K(syndromes), K(unrank), K(unstitch), K(unwalk), K(update_posteriors),
-    K(vote), K(walk), K(whiten), K(write_root), K(write_rows),
+    K(eliminate), K(fill), K(find_markers), K(follow_shares), K(gather), K(lay_out),
+    K(lifted_syndromes), K(locate), K(match), K(nearby), K(place), K(propagate), K(rank),
+    K(read_rows), K(reroute), K(reserve), K(stitch), K(sweep), K(syndromes), K(unrank), K(unstitch),
+    K(unwalk), K(update_posteriors), K(vote), K(walk),
+    K(whiten), K(write_root), K(write_rows),
     {NULL, NULL, 0, NULL},
 };

@@ -1,4 +1,4 @@
-/* Following reads down the rows of a pool. ../reference/tracks.py tells the model.
+/* Following columns down what was received of them. ../reference/tracks.py tells the model.
  *
  * Every array has one column for each track, and the loops run over a tile of TILE tracks at once,
  * in a form that compilers turn into vector instructions.
@@ -7,78 +7,85 @@
 #define TILE 32
 #define EACH_TRACK for (size_t t = 0; t < TILE; t++)
 
-/* The chance that a base of a read is wrong. Its upper six bits are about 2 log2(quality's). */
-static inline float chance_wrong(int32_t code, const Rates *rates) {
-    const float stated = as_float((code >> 2 << 22) + ((127 - 20) << 23));
-    const float wrong = rates->substituted + rates->by_quality * stated;
-    return wrong < 0.75f ? wrong : 0.75f;
-}
+/* How to read a code. It is passed by value, so that for pools it can be a constant. */
+typedef struct {
+    int q, bits, by_rarity;
+} Alphabet;
 
 typedef struct {
-    float band[BAND][TILE], wrong[WINDOW][TILE], ratios[5][TILE];
+    float band[BAND][TILE], wrong[WINDOW][TILE], rarity[WINDOW][TILE];
+    float next[MAX_SYMBOLS][TILE], last[TILE];
     int32_t bases[WINDOW][TILE], symbol[TILE], shift[TILE];
     uint32_t codes[WINDOW / 4][TILE]; /* four to a word */
 } TrackTile;
 
-static inline void unpack_tile(TrackTile *restrict tile, const Rates rates) {
+#define RARITY(j) (alphabet.by_rarity ? tile->rarity[j][t] : (float)alphabet.q)
+
+static ALWAYS_INLINE void unpack_tile(TrackTile *restrict tile, const Rates rates,
+                                      const Alphabet alphabet) {
     for (int j = 0; j < BAND + 2; j++) EACH_TRACK {
         const int32_t code = (int32_t)(tile->codes[j / 4][t] >> j % 4 * 8 & 255);
-        tile->bases[j][t] = code & 3;
-        tile->wrong[j][t] = chance_wrong(code, &rates);
+        const float stated = as_float((code >> alphabet.bits << 22) + ((127 - 20) << 23));
+        const float wrong = rates.substituted + rates.by_quality * stated;
+        tile->bases[j][t] = code & ((1 << alphabet.bits) - 1);
+        tile->wrong[j][t] = wrong < 0.75f ? wrong : 0.75f;
+        if (alphabet.by_rarity) tile->rarity[j][t] = stated * (1 << 20);
     }
 }
 
 /* The strand's known symbol is deleted, or is read. Then the band moves to keep up. */
-static inline void step_tile(TrackTile *restrict tile, const Rates rates) {
-    const float kept = 4 * (1 - rates.inserted - rates.deleted);
+static ALWAYS_INLINE void step_tile(TrackTile *restrict tile, const Rates rates,
+                                    const Alphabet alphabet) {
+    const float kept = 1 - rates.inserted - rates.deleted, each = 1.0f / (float)(alphabet.q - 1);
+    const float inserted = rates.inserted / (float)alphabet.q;
     float after[BAND + 2][TILE], arrived[TILE], total[TILE], moment[TILE];
     EACH_TRACK arrived[t] = total[t] = moment[t] = after[BAND + 1][t] = 0;
     for (int j = 0; j < BAND; j++) EACH_TRACK {
         const float here = tile->band[j][t], wrong = tile->wrong[j][t];
-        const float hit = 1 - wrong, miss = wrong * (1.0f / 3);
+        const float hit = 1 - wrong, miss = wrong * each;
         const float now = after[j][t] = arrived[t] + here * rates.deleted;
         const float emitted = tile->bases[j][t] == tile->symbol[t] ? hit : miss;
-        arrived[t] = now * rates.inserted + here * kept * emitted;
+        arrived[t] = now * (inserted * RARITY(j)) + here * (kept * RARITY(j)) * emitted;
         total[t] += now;
         moment[t] += (float)j * now;
     }
     EACH_TRACK {
-        const float sum = tile->ratios[4][t] = total[t] + arrived[t];
+        const float sum = tile->last[t] = total[t] + arrived[t];
         total[t] = 1 / sum;
         const float mean = (moment[t] + BAND * arrived[t]) * total[t];
         tile->shift[t] = (mean > CENTRE + 0.5f) + (mean > CENTRE + 1.5f);
         after[BAND][t] = arrived[t];
     }
     for (int j = 0; j < BAND; j++) EACH_TRACK {
-        float band = 0, wrong = 0;
+        float band = 0, wrong = 0, rarity = 0;
         int32_t base = 0;
         for (int shift = 0; shift < 3; shift++) {
             const int is_it = tile->shift[t] == shift;
             band += only_if(is_it, after[j + shift][t]);
             wrong += only_if(is_it, tile->wrong[j + shift][t]);
+            if (alphabet.by_rarity) rarity += only_if(is_it, tile->rarity[j + shift][t]);
             base |= -is_it & tile->bases[j + shift][t];
         }
         tile->band[j][t] = band * total[t] + 1e-7f;
         tile->wrong[j][t] = wrong;
         tile->bases[j][t] = base;
+        if (alphabet.by_rarity) tile->rarity[j][t] = rarity;
     }
 }
 
 /* The ratio that the next step would give, for each symbol that the strand may have next. */
-static inline void predict_tile(TrackTile *restrict tile, const Rates rates) {
-    const float kept = 4 * (1 - rates.inserted - rates.deleted);
-    EACH_TRACK {
-        float any = 0, a = 0, c = 0, g = 0, u = 0;
+static ALWAYS_INLINE void predict_tile(TrackTile *restrict tile, const Rates rates,
+                                       const Alphabet alphabet) {
+    const float kept = 1 - rates.inserted - rates.deleted, each = 1.0f / (float)(alphabet.q - 1);
+    for (int s = 0; s < alphabet.q; s += 4) EACH_TRACK { /* four symbols share one pass */
+        float any = 0, sums[4] = {0, 0, 0, 0};
         for (int j = 0; j < BAND; j++) {
-            const float wrong = tile->wrong[j][t], here = tile->band[j][t];
-            const float gain = here * (kept - wrong * (kept * 4 / 3));
-            const int32_t base = tile->bases[j][t];
-            any += here * (rates.deleted + wrong * (kept / 3));
-            a += only_if(base == 0, gain), c += only_if(base == 1, gain);
-            g += only_if(base == 2, gain), u += only_if(base == 3, gain);
+            const float wrong = tile->wrong[j][t], here = tile->band[j][t], read = kept * RARITY(j);
+            const float gain = here * (read - wrong * (read * (1 + each)));
+            any += here * (rates.deleted + wrong * (read * each));
+            for (int i = 0; i < 4; i++) sums[i] += only_if(tile->bases[j][t] == s + i, gain);
         }
-        tile->ratios[0][t] = any + a, tile->ratios[1][t] = any + c;
-        tile->ratios[2][t] = any + g, tile->ratios[3][t] = any + u;
+        for (int i = 0; i < 4; i++) tile->next[s + i][t] = any + sums[i];
     }
 }
 
@@ -89,8 +96,8 @@ static inline const uint8_t *window_of(const Tracks *tracks, size_t i, const uin
 
 static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_t some,
                                        const uint8_t *reads, size_t width, const uint8_t *row,
-                                       const Rates *rates, TrackTile *tile) {
-    const size_t count = tracks->count;
+                                       const Rates *rates, TrackTile *tile, Alphabet alphabet) {
+    const size_t count = tracks->count, q = (size_t)alphabet.q;
     for (size_t t = 0, i = first; t < some; t++, i++) {
         const uint8_t *read = window_of(tracks, i, reads, width);
         PREFETCH(window_of(tracks, smaller(i + TILE, count - 1), reads, width));
@@ -99,27 +106,34 @@ static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_
     }
     for (size_t j = 0; j < BAND; j++)
         for (size_t t = 0; t < some; t++) tile->band[j][t] = tracks->band[j * count + first + t];
-    unpack_tile(tile, *rates);
-    step_tile(tile, *rates);
-    predict_tile(tile, *rates);
+    unpack_tile(tile, *rates, alphabet);
+    step_tile(tile, *rates, alphabet);
+    predict_tile(tile, *rates, alphabet);
     for (size_t j = 0; j < BAND; j++)
         for (size_t t = 0; t < some; t++) tracks->band[j * count + first + t] = tile->band[j][t];
-    for (size_t s = 0; s < 5; s++)
-        for (size_t t = 0; t < some; t++)
-            tracks->ratios[s * count + first + t] = tile->ratios[s][t];
+    for (size_t s = 0; s < q; s++)
+        for (size_t t = 0; t < some; t++) tracks->ratios[s * count + first + t] = tile->next[s][t];
+    for (size_t t = 0; t < some; t++) tracks->ratios[q * count + first + t] = tile->last[t];
     for (size_t t = 0; t < some; t++)
-        tracks->ratios[5 * count + first + t] += quick_log(tile->ratios[4][t]);
+        tracks->ratios[(q + 1) * count + first + t] += quick_log(tile->last[t]);
     for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile->shift[t];
 }
 
-static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, const uint8_t *row,
-                    const Rates *rates) {
+static ALWAYS_INLINE void advance_all(const Tracks *tracks, const uint8_t *reads, size_t width,
+                                      const uint8_t *row, const Rates *rates, Alphabet alphabet) {
     TrackTile tile;
     memset(&tile, 0, sizeof tile);
     const size_t whole = tracks->count / TILE * TILE;
     for (size_t first = 0; first < whole; first += TILE)
-        advance_some(tracks, first, TILE, reads, width, row, rates, &tile);
-    advance_some(tracks, whole, tracks->count - whole, reads, width, row, rates, &tile);
+        advance_some(tracks, first, TILE, reads, width, row, rates, &tile, alphabet);
+    advance_some(tracks, whole, tracks->count - whole, reads, width, row, rates, &tile, alphabet);
+}
+
+static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, const uint8_t *row,
+                    const Rates *rates, int q, int by_rarity) {
+    const int bits = 1 + (q > 2) + (q > 4) + (q > 8);
+    if (by_rarity) advance_all(tracks, reads, width, row, rates, (Alphabet){q, bits, 1});
+    else advance_all(tracks, reads, width, row, rates, (Alphabet){4, 2, 0});
 }
 
 /* Tracks of one read are neighbours, and compete for it. */
@@ -153,18 +167,21 @@ static void vote(const float *ratios, const float *posterior, const float *weigh
 
 KERNEL(advance) {
     Rates rates;
-    PARSE("(w*w*y*y*w*)O&O&(ffff)", v, v + 1, v + 2, v + 3, v + 4, INPUT(v + 5), INPUT(v + 6),
-          &rates.substituted, &rates.by_quality, &rates.deleted, &rates.inserted);
+    int by_rarity;
+    PARSE("(w*w*y*y*w*)O&O&(ffff)p", v, v + 1, v + 2, v + 3, v + 4, INPUT(v + 5), INPUT(v + 6),
+          &rates.substituted, &rates.by_quality, &rates.deleted, &rates.inserted, &by_rarity);
     const Py_ssize_t width = columns_of(v + 5), strands = columns_of(v + 6);
     const size_t count = items(v + 1, 4, 4), rows = items(v + 6, (size_t)strands, 1);
+    const size_t q = items(v + 4, 4 * count, 4) - 2;
     const uint8_t *symbols = v[6].buf;
     const Tracks tracks = {v[0].buf, v[1].buf, v[2].buf, v[3].buf, v[4].buf, count};
     RUN_IF(count && items(v, 4 * BAND, 4) == count && items(v + 2, 4, 4) == count &&
-               items(v + 3, 4, 4) == count && items(v + 4, 4 * 6, 4) == count &&
+               items(v + 3, 4, 4) == count && (by_rarity ? 2 <= q && q <= MAX_SYMBOLS : q == 4) &&
                width >= WINDOW && all_below(v + 2, items(v + 5, (size_t)width, 1)) &&
                rows && all_below(v + 3, (size_t)strands),
            for (size_t i = 0; i < rows; i++)
-               advance(&tracks, v[5].buf, (size_t)width, symbols + i * (size_t)strands, &rates));
+               advance(&tracks, v[5].buf, (size_t)width, symbols + i * (size_t)strands, &rates,
+                       (int)q, by_rarity));
     Py_RETURN_NONE;
 }
 

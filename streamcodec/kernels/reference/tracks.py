@@ -1,9 +1,13 @@
-"""Following reads down the rows of a pool.
+"""Following columns down what was received of them: a pool's reads, or a stream with slips.
 
-A track is the guess that one read comes from one strand. For a band of places in the read, it keeps
-the chance that the strand's symbols so far gave the read up to there: the forward probabilities of
-a hidden Markov model with substitutions, deletions and insertions. Every *ratio* is a likelihood
-over that of a random read, so a true track's are near 4 and a false track's mostly small.
+A track is the guess that one read comes from one column, or strand. For a band of places in the
+read, it keeps the chance that the strand's symbols so far gave the read up to there: the forward
+probabilities of a hidden Markov model with substitutions, deletions and insertions. Every *ratio*
+is a likelihood over that of a random read, so a false track's are mostly small.
+
+A read's byte has a symbol in its low bits, and above them a number in steps of half an octave. In a
+pool that is the stated chance of an error, and a random read has the four bases alike. With
+`by_rarity` it is one over the chance of that symbol in a random read.
 """
 
 import numpy as np
@@ -13,41 +17,40 @@ from streamcodec.kernels import tables
 from streamcodec.kernels.tables import BAND, CENTRE, Bytes, Floats, Indices, Rates, Tracks
 
 _PLACES = np.arange(BAND)[:, None]
+_Doubles = NDArray[np.float64]
 
 
-def advance(tracks: Tracks, reads: Bytes, rows: Bytes, rates: Rates) -> None:
+def advance(tracks: Tracks, reads: Bytes, rows: Bytes, rates: Rates, by_rarity: bool) -> None:
     """Take each track over its strand's symbols in these rows, and fill in `tracks.ratios`."""
+    q = len(tracks.ratios) - 2
+    bits = (q - 1).bit_length()
+
+    def ratios(start: Indices, symbols: Bytes | int) -> tuple[_Doubles, _Doubles]:
+        """[place, track]: for the symbol being read there, and for that place being inserted."""
+        codes = reads[tracks.read, start + _PLACES].astype(np.int32)
+        number = np.ldexp(1 + (codes >> bits) % 2 / 2, codes >> bits + 1)
+        wrong = np.minimum(rates.substituted + rates.by_quality * number / 2**20, 0.75)
+        chance = np.where(codes % (1 << bits) == symbols, 1 - wrong, wrong / (q - 1))
+        rarity = number if by_rarity else np.full(codes.shape, q)
+        return rarity * (1 - rates.inserted - rates.deleted) * chance, rarity * rates.inserted / q
+
     for row in rows:
-        _step(tracks, reads, row, rates)
-        tracks.ratios[tables.ALL_STEPS] += np.log(tracks.ratios[tables.LAST_STEP])
-
-
-def _step(tracks: Tracks, reads: Bytes, row: Bytes, rates: Rates) -> None:
-    start = np.minimum(tracks.position, reads.shape[1] - tables.WINDOW)
-    after = np.zeros((BAND + 3, len(start)))
-    after[:BAND] = tracks.band * rates.deleted
-    codes = reads[tracks.read, start + _PLACES]
-    after[1 : BAND + 1] += tracks.band * _read_as(codes, row[tracks.strand], rates)
-    for place in range(1, BAND + 1):
-        after[place] += rates.inserted * after[place - 1]
-    total = tracks.ratios[tables.LAST_STEP] = after.sum(axis=0)
-    mean = np.arange(BAND + 3) @ after / total
-    shift = (mean > CENTRE + 0.5).astype(np.uint32) + (mean > CENTRE + 1.5)
-    tracks.band[:] = np.take_along_axis(after, _PLACES + shift, axis=0) / total + 1e-7
-    tracks.position[:] += shift
-    codes = reads[tracks.read, start + shift + _PLACES]
-    for symbol in range(4):
-        chances = rates.deleted + _read_as(codes, symbol, rates)
-        tracks.ratios[symbol] = (tracks.band * chances).sum(axis=0)
-
-
-def _read_as(codes: Bytes, symbols: Bytes | int, rates: Rates) -> NDArray[np.float64]:
-    """The ratio for a symbol being read as this code."""
-    level = (codes >> 2).astype(np.int32)
-    stated = np.ldexp(1 + level % 2 / 2, level // 2 - 20)
-    wrong = np.minimum(rates.substituted + rates.by_quality * stated, 0.75)
-    chance = np.where(codes & 3 == symbols, 1 - wrong, wrong / 3)
-    return 4 * (1 - rates.inserted - rates.deleted) * chance
+        start = np.minimum(tracks.position, reads.shape[1] - tables.WINDOW)
+        read, inserted = ratios(start, row[tracks.strand])
+        after = np.zeros((BAND + 3, len(start)))
+        after[:BAND] = tracks.band * rates.deleted
+        after[1 : BAND + 1] += tracks.band * read
+        for place in range(BAND):
+            after[place + 1] += inserted[place] * after[place]
+        total = tracks.ratios[tables.LAST_STEP] = after.sum(axis=0)
+        tracks.ratios[tables.ALL_STEPS] += np.log(total)
+        mean = np.arange(BAND + 3) @ after / total
+        shift = (mean > CENTRE + 0.5).astype(np.uint32) + (mean > CENTRE + 1.5)
+        tracks.band[:] = np.take_along_axis(after, _PLACES + shift, axis=0) / total + 1e-7
+        tracks.position[:] += shift
+        for symbol in range(q):
+            chances = rates.deleted + ratios(start + shift, symbol)[0]
+            tracks.ratios[symbol] = (tracks.band * chances).sum(axis=0)
 
 
 def update_posteriors(source: Indices, ratio: Floats, posterior: Floats, stays: float) -> None:

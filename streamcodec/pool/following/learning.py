@@ -1,42 +1,29 @@
 """What the decoder learns from the rows it has decoded. It is told nothing of the channel."""
 
+from functools import partial
+
 import numpy as np
 
 from streamcodec.kernels.tables import Bytes, Floats, Rates
 from streamcodec.pool import tuning
 from streamcodec.pool.following.tracks import TrackSet
-
-_NUDGE = 0.1  # in the logarithm of a rate
+from streamcodec.soft import tracks
 
 
 def fitted(start: TrackSet, rows: Bytes, rates: Rates) -> Rates:
-    """Rates under which the true tracks fit these rows [row, strand] better: one step uphill.
-
-    The slope of the log-likelihood in log(rate) is the errors seen less the errors expected.
-    """
+    """Rates under which the true tracks fit these rows [row, strand] better."""
     end = start.take(np.arange(len(start)))
     for row in rows:
         end.advance(row, rates)
-    here, weights = start.log_likelihoods(rows, rates), end.posterior * end.copies
-    better = []
-    bounds = zip(tuning.LEAST_RATES, tuning.MOST_RATES, strict=True)
-    for (name, rate), (least, most) in zip(rates._asdict().items(), bounds, strict=True):
-        up, down = (
-            start.log_likelihoods(rows, rates._replace(**{name: rate * np.exp(step)}))
-            for step in (_NUDGE, -_NUDGE)
-        )
-        slopes = (up - down) / (2 * _NUDGE)
-        slope = float(weights @ slopes)
-        # Newton's step on a count of rare events, whose mean is the curvature less the slope.
-        expected = max(-float(weights @ (up - 2 * here + down)) / _NUDGE**2, abs(slope)) + 2
-        better.append(float(np.clip(rate * np.exp(slope / expected), least, most)))
-    return Rates(*better)
+    fit = partial(tracks.log_likelihoods, start.state, start.reads, rows, by_rarity=False)
+    weights = end.posterior * end.copies
+    return tracks.uphill(fit, weights, rates, tuning.LEAST_RATES, tuning.MOST_RATES)
 
 
 class Calibration:
     """Turns evidence into likelihoods that have proved right about as often as they claimed.
 
-    Evidence is added up as if reads were independent, but those of one molecule posterior its
+    Evidence is added up as if reads were independent, but those of one molecule share its
     errors. So for each distance behind the best base, it counts how often the base behind was the
     true one.
     """

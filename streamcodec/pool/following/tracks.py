@@ -86,26 +86,17 @@ class TrackSet:
 
     def advance(self, row: Bytes, rates: Rates) -> None:
         if len(self):
-            run.advance(self.state, self.reads, row[None], rates)
+            run.advance(self.state, self.reads, row[None], rates, False)
             run.update_posteriors(
                 self.source, self.state.ratios[tables.LAST_STEP], self.posterior, tuning.STAYS
             )
-
-    def log_likelihoods(self, rows: Bytes, rates: Rates) -> Floats:
-        """How well each track would fit these rows. The tracks themselves stay where they are."""
-        band, position, read, strand, ratios = self.state
-        copy = Tracks(band.copy(), position.copy(), read, strand, np.zeros_like(ratios))
-        if len(self):
-            run.advance(copy, self.reads, rows, rates)
-        total: Floats = copy.ratios[tables.ALL_STEPS]
-        return total
 
     def evidence(self, width: int) -> Floats:
         """[strand, base]: log-likelihoods for the next row."""
         evidence = np.zeros((width, 4), np.float32)
         if len(self):
             run.vote(
-                self.state.ratios[tables.NEXT_BASES],
+                self.state.ratios[tables.NEXT_SYMBOLS],
                 self.posterior,
                 self.weight,
                 self.state.strand,

@@ -8,7 +8,7 @@ from streamcodec.buffers import Buffers
 from streamcodec.errors import DataError, Error, UsageError
 from streamcodec.formats.items import Damage, End, Frame, Item, Junk, Label, Start
 from streamcodec.formats.window import NeedInput
-from streamcodec.protect.scheme import Decoded, Scheme
+from streamcodec.protect.schemes.base import Decoded, Scheme
 from streamcodec.stream.decoding.give_bytes import Data, Output
 from streamcodec.stream.decoding.order_packets import PacketOrder
 from streamcodec.stream.decoding.read_items import ItemReader, scheme_of
@@ -119,7 +119,7 @@ class Decoding:
 
 def _decode(scheme: Scheme, frame: Frame, buffers: Buffers) -> _Decoded:
     assert frame.packed is not None
-    return frame, scheme.decode(frame.packed, frame.height, buffers)
+    return frame, frame.decoded or scheme.decode(frame.packed, frame.height, buffers, frame.soft)
 
 
 def _put_in_order(results: Iterator[_Decoded], order: PacketOrder) -> Iterator[Event]:

@@ -3,7 +3,7 @@
 from streamcodec.errors import DataError, TruncatedError
 from streamcodec.formats import title
 from streamcodec.formats.items import Start
-from streamcodec.protect.scheme import Scheme
+from streamcodec.protect.schemes.base import Scheme
 
 
 def lost_packets(
@@ -21,8 +21,8 @@ def lost_packets(
     cause = f"{frames} missing or damaged beyond repair: {span} of the data cannot be recovered"
     if cut:
         return TruncatedError(f"{cause} ({cut})")
-    if stream.is_bare and size is None:
-        cause += " (wrong symbols are corrected, but not inserted or deleted ones)"
+    if stream.is_bare and not stream.header.slips:
+        cause += " (inserted or deleted symbols are corrected only in a stream with slips)"
     return DataError(cause)
 
 

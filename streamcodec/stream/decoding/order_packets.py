@@ -24,7 +24,7 @@ from enum import Enum, auto
 from streamcodec.errors import DataError
 from streamcodec.formats.items import End, Frame, Start
 from streamcodec.protect.packet import Packet
-from streamcodec.protect.scheme import Decoded, Scheme
+from streamcodec.protect.schemes.base import Decoded, Scheme
 from streamcodec.stream.decoding import loss_messages
 from streamcodec.stream.decoding.give_bytes import Data, Output
 from streamcodec.stream.decoding.waiting_packets import WaitingPackets
@@ -61,6 +61,7 @@ class PacketOrder:
         self._gap_start = 0  # for IN_GAP: the first packet that was given up
         self._failures = _Failures()
         self.has_read = False
+        self._goes_on = False  # a bare stream has other packets after its last
 
     @property
     def _offset(self) -> int:
@@ -69,9 +70,13 @@ class PacketOrder:
     def add(self, frame: Frame, received: Decoded | None) -> Iterator[Data]:
         """Take a frame, with its packet if it could be decoded."""
         report = self._output.report
+        is_after_end = self._stream.is_bare and self._state is Sync.COMPLETE
+        if received is None and frame.guessed and is_after_end:  # padding
+            return
         if received is None or not self._keep(received.packet):
             report.damaged = True
-            if received is None and not frame.guessed:
+            self._goes_on |= is_after_end and received is not None
+            if received is None and (self._stream.is_bare or not frame.guessed):
                 yield from self._fail(frame)
             return
         self._failures, self.has_read = _Failures(), True
@@ -170,7 +175,7 @@ class PacketOrder:
         if is_other or end.total not in (None, self._offset):
             raise DataError("the frames do not match the end marker: some are from another file")
         frames = self._scheme.frame_index(self._waiting.due - 1) + 1 + self._scheme.parity_frames
-        if end.frames not in (None, frames):
+        if end.frames not in (None, frames) or self._goes_on:
             return "the stream does not end where its last codeword says"
         return end.cut
 

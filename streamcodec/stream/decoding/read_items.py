@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
+from numpy.typing import ArrayLike
+
 from streamcodec.errors import DataError, LimitError, UnsupportedError, UsageError
 from streamcodec.formats import bare, detect, foreign, gzipped, title
 from streamcodec.formats.items import Frame, Header, Junk, Label, Reading
 from streamcodec.formats.reader import ContainerReader
 from streamcodec.formats.window import Window
-from streamcodec.protect.scheme import Scheme
-from streamcodec.stream.options import Options, header_of
+from streamcodec.protect.schemes.base import Scheme
+from streamcodec.stream.options import Options
 
 
 class ItemReader:
@@ -20,6 +22,7 @@ class ItemReader:
     def __init__(self, options: Options) -> None:
         self.window, self.format, self._options = Window(), options.format, options
         self._container: ContainerReader | None = None
+        self._soft_size: int | None = None  # q, once soft input has come
         self._content = self.window  # or what it inflates to
 
     def items(self, may_hop: Callable[[Label], bool]) -> Reading[None]:
@@ -28,7 +31,7 @@ class ItemReader:
         `may_hop` says which frames need not be read. If reading fails before the first frame and
         the input is of a well-known other format, such as zip, the error names that format.
         """
-        if self.format != "bits" and (yield from gzipped.is_gzip(self.window)):
+        if self.format not in bare.BINARY and (yield from gzipped.is_gzip(self.window)):
             self._content = Window()
             items = gzipped.serve(self.window, self._content, self._read(lambda label: False))
         else:
@@ -46,6 +49,18 @@ class ItemReader:
             raise
         yield from items
 
+    def soft_bytes(self, log_likelihoods: ArrayLike) -> bytes:
+        """Check a chunk of soft input, and give it in the form that the window is to get."""
+        from streamcodec.block import inputs  # other streams start faster
+
+        if self._soft_size is None:
+            if self.window.end or self.format == "container" or self._options.rate is None:
+                raise UsageError("soft input is for a whole bare stream, and needs its rate")
+            self._soft_size = len(self._options.scheme(encoding=False).chain.alphabet)
+        values = inputs.chunk_of_log_likelihoods(log_likelihoods, self._soft_size)
+        self.format = bare.SOFT
+        return values.astype("<f4").tobytes()
+
     def unused(self) -> bytes:
         """Just after an End: what the window holds beyond it."""
         window = self._content
@@ -60,23 +75,19 @@ class ItemReader:
             self._container = ContainerReader(self._content, may_hop)
             yield from self._container.items()
         else:
-            yield from bare.read(self._content, self.format, self._choose, _decodes)
+            yield from bare.read(self._content, self.format, self._choose)
 
-    def _choose(self, named: Header | None) -> Header:
-        """The code options for a bare stream: those of its FASTA title, or else the user's."""
+    def _choose(self, named: Header | None) -> Scheme:
+        """That of a bare stream: by the options in its FASTA title, or else by the user's."""
         if named is None:
-            return header_of(self._options.scheme(encoding=False))
+            return self._options.scheme(encoding=False)
         self.format, scheme = "fasta", scheme_of(named)
         if self._options.filled_from(named).scheme(encoding=False).key != scheme.key:
             raise DataError(
                 f"the options given differ from the title line ({title.describe(named):.200}): "
                 "leave them out, or if the title is wrong, cut it down to its >"
             )
-        return named
-
-
-def _decodes(header: Header, frame: Frame) -> bool:
-    return scheme_of(header).decode(frame.packed or b"", frame.height) is not None
+        return scheme
 
 
 def scheme_of(header: Header) -> Scheme:
@@ -89,6 +100,6 @@ def scheme_of(header: Header) -> Scheme:
     except UsageError as error:
         kind = UnsupportedError if isinstance(error, LimitError) else DataError
         raise kind(f"the stream's options cannot be used: {error}") from None
-    if header_of(scheme) != header:
-        raise DataError("the stream's options cannot be used: it has a G of parity but no P")
+    if scheme.header != header:
+        raise DataError("the stream's options cannot be used: they do not belong together")
     return scheme

@@ -3,7 +3,7 @@
 from streamcodec.formats.items import Frame
 from streamcodec.protect import parity
 from streamcodec.protect.packet import Packet, split
-from streamcodec.protect.scheme import Scheme
+from streamcodec.protect.schemes.base import Scheme
 from streamcodec.stream.report import Report
 
 

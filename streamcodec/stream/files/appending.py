@@ -41,10 +41,12 @@ def _ending(file: Any) -> str | None:
     if detect.looks_like_text(file.read(detect.SAMPLE)):
         return "text"
     end = _before_padding(file)
-    file.seek(max(0, end - frame_header.HEADER_BYTES))
-    header = frame_header.parse(raw := file.read(frame_header.HEADER_BYTES))
-    is_finished = header and header.kind == frame_header.END and raw.endswith(frame_header.CLOSE)
-    return None if is_finished or not end else "unfinished"
+    for size in (frame_header.HEADER_BYTES, frame_header.GUARDED_BYTES):
+        file.seek(max(0, end - size))
+        header = frame_header.parse(raw := file.read(size))
+        if header and header.kind == frame_header.END and raw.endswith(frame_header.CLOSE):
+            return None
+    return "unfinished" if end else None
 
 
 def _before_padding(file: Any) -> int:

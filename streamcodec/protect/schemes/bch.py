@@ -1,53 +1,37 @@
-"""A Scheme: all the code options of a stream. It turns a packet into a codeword, and back."""
+"""The default kind of frame: the paper's array, with BCH rows."""
 
-import struct
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from bitarray import bitarray
-from xxhash import xxh3_64_intdigest
 
 from streamcodec.buffers import Buffers
-from streamcodec.chain import Chain
 from streamcodec.code.grid import Grid, grid_of
 from streamcodec.code.transition import Transition, transition_of
 from streamcodec.errors import Error
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import Buffer, Bytes, Units
-from streamcodec.protect.packet import RECORD_BYTES, Packet, checked_packet, unwhiten, write_packet
+from streamcodec.kernels.tables import Buffer, Bytes, Floats, Units
+from streamcodec.protect.packet import (
+    RECORD_BYTES,
+    SALTS,
+    Packet,
+    checked_packet,
+    unwhiten,
+    write_packet,
+)
 from streamcodec.protect.rows import Rows, rows_of
+from streamcodec.protect.schemes.base import Decoded, Scheme
 from streamcodec.protect.workspace import Workspace
 
-_SALTS = 16
-_SPARES: "WeakKeyDictionary[Scheme, list[Workspace]]" = WeakKeyDictionary()
-
-
-class Decoded(NamedTuple):
-    packet: Packet
-    corrected: int  # wrong symbols in the top and payload rows
-    damaged: bool  # in any row
+_SPARES: "WeakKeyDictionary[BchScheme, list[Workspace]]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class Scheme:
-    """A stream's checked code options, with the methods that encode and decode one packet.
-
-    Made by options.resolve. Its methods are safe to call from several threads.
-    """
-
-    chain: Chain
-    m: int
-    z: int
-    correct: int
-    parity: tuple[int, int] | None
-
-    def __reduce__(self) -> tuple[type["Scheme"], tuple[object, ...]]:
-        """Leave the tables out of a pickle: they are large, and are built again when needed."""
-        return Scheme, (self.chain, self.m, self.z, self.correct, self.parity)
+class BchScheme(Scheme):
+    """m payload rows, in each of which `correct` wrong symbols are mended, and z more."""
 
     @cached_property
     def grid(self) -> Grid:
@@ -58,21 +42,7 @@ class Scheme:
         return rows_of(self.grid, self.correct)
 
     @cached_property
-    def key(self) -> int:
-        """Seeds every checksum, so that a codeword decodes only under the options that made it."""
-        grid = self.grid
-        numbers = (grid.bits, grid.k, self.m, self.z, self.correct, *(self.parity or (0, 0)))
-        edges = np.stack([grid.edge_codes, grid.edge_counts], axis=1).astype("<u4")
-        return xxh3_64_intdigest(struct.pack("<7I", *numbers) + edges.tobytes())
-
-    @property
-    def first_link(self) -> int:
-        """What stands for the digest of the packet before the first."""
-        return self.key & 0xFFFFFFFF
-
-    @cached_property
     def capacity(self) -> int:
-        """The bytes of data in a full codeword."""
         return self.rows.room(self.m) - RECORD_BYTES
 
     @cached_property
@@ -81,41 +51,20 @@ class Scheme:
         return self.height_for(0)
 
     @property
-    def rate(self) -> float:
-        """Bits of data for each symbol, in a long bare stream."""
-        p, g = self.parity or (0, 1)
-        return 8 * self.capacity / ((self.m + self.z) * self.grid.n) * g / (g + p)
-
-    @property
-    def parity_frames(self) -> int:
-        """P, the parity frames after each group of data frames."""
-        return self.parity[0] if self.parity else 0
-
-    def frame_index(self, number: int) -> int:
-        """The place of a data packet among all frames, those of parity too."""
-        p, g = self.parity or (0, 1)
-        return number + number // g * p
-
-    def packet_number(self, index: int) -> int:
-        """The inverse of `frame_index`."""
-        p, g = self.parity or (0, 1)
-        return index - index // (g + p) * p
+    def tolerance(self) -> str:
+        return f"{self.correct} symbols in each row"
 
     def height_for(self, size: int) -> int:
-        """Payload and transition rows of the shortest codeword for this many bytes."""
         return min(self.m, self.rows.rows_for(size + RECORD_BYTES)) + self.z
 
     def encode(self, packet: Packet, height: int, buffers: Buffers | None = None) -> bitarray:
-        """The codeword of a packet, with zeros to fill its last byte.
-
-        If no transition is found, the next salt gives other rows.
-        """
+        """If no transition is found, the next salt gives other rows."""
         work = self._borrow(height)
         work.array[: self.grid.depth] = self.grid.top_planes
         room = (buffers or Buffers()).view(work.codeword_bytes)
         # The words are needed only until they are placed, so they use the codeword's memory.
         words: Units = np.ndarray(work.words.shape, np.uint16, room)
-        for salt in range(_SALTS):
+        for salt in range(SALTS):
             work.message[work.span.stop :] = 0
             work.message[: work.span.start] = 0
             write_packet(packet, salt, self.key, work.message.data[work.span])
@@ -124,10 +73,15 @@ class Scheme:
                 codeword = self.grid.stitch(work.array, room)
                 self._put_back(work)
                 return codeword
-        raise Error(f"found no transition of Z = {self.z} rows in {_SALTS} tries: raise z")
+        raise Error(f"found no transition of Z = {self.z} rows in {SALTS} tries: raise z")
 
-    def decode(self, packed: Buffer, height: int, buffers: Buffers | None = None) -> Decoded | None:
-        """The packet in a packed codeword, or None if it is beyond repair."""
+    def decode(
+        self,
+        packed: Buffer,
+        height: int,
+        buffers: Buffers | None = None,
+        soft: Floats | None = None,
+    ) -> Decoded | None:
         if height < self.least_height:
             return None
         work = self._borrow(height)

@@ -1,0 +1,139 @@
+"""Cutting a bare stream without a rate into frames, by counting symbols.
+
+All codewords have m payload rows, but for the last, whose height follows from the stream's length.
+If one cannot be decoded where it should be, the places nearby are ranked by how well they fit the
+symbols that all codewords share, and the best are tried. So a slip costs only the frames it
+touches.
+"""
+
+import numpy as np
+
+from streamcodec.formats import symbols
+from streamcodec.formats.items import Damage, End, Frame, Header, Reading
+from streamcodec.formats.tape import Code, Tape, tried
+from streamcodec.kernels.tables import Numbers
+
+REACH = 1024  # the longest slip
+_TRIED = 12  # places
+_SAMPLED = 64  # columns
+_INVALID = "the stream has no valid length: it was cut short, or symbols were inserted or deleted"
+
+
+def last_may_be_short(header: Header, padding: int) -> bool:
+    """Whether the last codeword may have fewer than m payload rows.
+
+    Not with parity, whose frames must be found even if the last data frame is lost. Nor if the
+    `padding` bits that fill the last byte could be taken for a row.
+    """
+    return not header.parity and (header.chain.n - header.chain.k) * header.symbol_bits > padding
+
+
+class CountedFrames:
+    def __init__(self, code: Code, tape: Tape, padding: int) -> None:
+        self._code, self._header, self._tape, self._padding = code, code.header, tape, padding
+        chain = self._header.chain
+        self._n, self._tallest = chain.n, self._header.m + self._header.z
+        self._full = self._n * self._tallest
+        self._reach = min(REACH, self._full // 2)
+        # The first row is sorted. Its sample has the columns at which it changes, and the last.
+        firsts = [chain.alphabet.index(edge[0]) for edge in chain.counts]
+        self._row = np.repeat(firsts, list(chain.counts.values()))
+        changes = np.flatnonzero(np.diff(self._row, prepend=-1))
+        evenly = np.arange(0, self._n, -(-self._n // _SAMPLED))
+        columns = np.append(evenly, np.add.outer(changes, np.arange(-4, 2)) % self._n)
+        self._columns = np.flatnonzero(np.bincount(columns))
+        self._has_slipped = self._is_amiss = False  # ever; in the latest frame
+
+    def items(self) -> Reading[None]:
+        tape, start, count = self._tape, 0, 0
+        while (yield from tape.wait(start + self._full)):
+            frame = self._checked(start, self._tallest)
+            if not frame.intact:
+                yield from tape.wait(start + self._full + self._reach)
+                starts = np.arange(start - self._reach, start + self._reach + 1)
+                start, frame = self._search({self._tallest: starts}) or (start, frame)
+            yield frame
+            tape.release((start := start + self._full) - self._reach)
+            count += 1
+        height, error = self._last(start)
+        last = self._checked(start, height) if height > self._header.z else None
+        if (not last.intact if last else error) and (found := self._search(self._endings(start))):
+            (start, last), (height, error) = found, self._last(found[0])
+        if last:
+            yield last
+        if not error:
+            end = start + height * self._n
+            if tape.word(end, end + self._header.chain.k) != symbols.start_of(self._header):
+                yield Damage()
+            yield End(frames=None if self._has_slipped else count + bool(last))
+        elif self._is_amiss and error <= REACH + self._padding:  # the last frame has a slip
+            yield Damage()
+            yield End()
+        else:
+            yield End(cut=_INVALID)
+
+    def _last(self, start: int) -> tuple[int, int]:
+        """The height of what follows this place, and by how many symbols the length is amiss."""
+        header, bits, padding = self._header, self._header.symbol_bits, self._padding
+        over, row = self._tape.bit_count - (start + header.chain.k) * bits, self._n * bits
+        height = (
+            min(self._tallest, (over - padding // 2 + row // 2) // row) if over > padding else 0
+        )
+        if height and not (height > header.z and last_may_be_short(header, padding)):
+            return height, max(min(over, abs(over - self._tallest * row)) // bits, 1)
+        left = over - height * row
+        return height, 0 if 0 <= left <= padding else max(abs(left) // bits, 1)
+
+    def _endings(self, start: int) -> dict[int, Numbers]:
+        """For each height, the starts near this one from which a frame would end the stream."""
+        header, end = self._header, self._tape.end - self._header.chain.k
+        ends = end - np.arange(1 + self._padding // header.symbol_bits)
+        least = header.z + 1 if last_may_be_short(header, self._padding) else self._tallest
+        near = range(
+            (end - start - self._reach) // self._n, (end - start + self._reach) // self._n + 2
+        )
+        return {h: ends - h * self._n for h in near if least <= h <= self._tallest}
+
+    def _checked(self, start: int, height: int) -> Frame:
+        """The frame at this place. It is not `intact` if it looks misplaced and does not decode."""
+        frame, k = self._tape.frame(start, start + height * self._n, height), self._header.chain.k
+        columns = self._columns[start + height * self._columns < self._tape.end]
+        bits, packed = self._header.symbol_bits, np.frombuffer(frame.packed or b"", np.uint8)
+        places, digits = (
+            np.add.outer(columns * height * bits, np.arange(bits)),
+            np.arange(bits)[::-1],
+        )
+        firsts = (packed[places // 8] >> 7 - places % 8 & 1) @ (1 << digits)
+        self._is_amiss = bool(k and (firsts != self._row[columns]).any())
+        if self._is_amiss or not k:  # with single symbols, no row is known
+            frame = tried(self._code, frame)
+            self._is_amiss |= frame.decoded is None
+            return frame._replace(intact=frame.decoded is not None)
+        return frame
+
+    def _search(self, starts: dict[int, Numbers]) -> tuple[int, Frame] | None:
+        """Of the starts for each height, one at which a frame decodes."""
+        ranked = []
+        for height, some in starts.items():
+            misfits = self._misfits(some, height)
+            ranked += [(misfits[i], int(some[i]), height) for i in np.argsort(misfits)[:_TRIED]]
+        for _, start, height in sorted(ranked)[:_TRIED]:
+            frame = tried(self._code, self._tape.frame(start, start + height * self._n, height))
+            if frame.decoded:
+                self._has_slipped, self._is_amiss = True, False
+                return start, frame._replace(intact=False)
+        return None
+
+    def _misfits(self, starts: Numbers, height: int) -> Numbers:
+        """By the first row, or with single symbols by the sum that every row must have."""
+        first, offsets = int(starts.min()), starts - starts.min()
+        extra = int(offsets.max()) // height + 1
+        near = self._tape.symbols(first, first + height * (self._n + extra))
+        if self._header.chain.k:
+            firsts = near[np.add.outer(offsets, height * self._columns)]
+            return np.asarray((firsts != self._row[self._columns]).sum(axis=1))
+        table = near.reshape(-1, height)
+        steps = table[self._n :].astype(np.intp) - table[:extra]
+        sums = np.cumsum([table[: self._n].sum(axis=0, dtype=np.intp), *steps], axis=0).ravel()
+        totals = np.append(0, np.cumsum((sums - self._row.sum()) ** 2))
+        return np.asarray(totals[offsets + height] - totals[offsets])

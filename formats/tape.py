@@ -1,0 +1,96 @@
+"""The symbols of a bare stream as they come, for a reader that must look ahead and back."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+import numpy as np
+from bitarray import bitarray
+
+from streamcodec.formats import symbols
+from streamcodec.formats.items import Damage, Frame, Header, Reading
+from streamcodec.formats.window import NeedInput
+from streamcodec.kernels.tables import Buffer, Bytes, Floats
+
+Piece = bitarray | Floats | Damage | NeedInput  # floats are log-likelihoods [place, symbol]
+
+
+class Code(Protocol):
+    """What a reader needs of the stream's code."""
+
+    @property
+    def header(self) -> Header: ...
+
+    def decode(self, packed: Buffer, height: int, *, soft: Floats | None = None) -> Any:
+        """None unless the frame holds a packet."""
+
+
+def tried(code: Code, frame: Frame) -> Frame:
+    """The frame with `decoded` filled in."""
+    decoded = frame.decoded or code.decode(frame.packed or b"", frame.height, soft=frame.soft)
+    return frame._replace(decoded=decoded)
+
+
+class Tape:
+    """Places count symbols from the stream's start. What is not on the tape reads as zeros."""
+
+    def __init__(self, header: Header, pieces: Iterable[Piece]) -> None:
+        self._pieces, self._bits, self._start = (
+            iter(pieces),
+            header.symbol_bits,
+            symbols.start_of(header),
+        )
+        self._held, self._first = bitarray(endian="big"), 0
+        self._soft, self._q = bytearray(), len(header.chain.alphabet)
+
+    @property
+    def bit_count(self) -> int:
+        """All that have come. The last symbol may lack some."""
+        return self._first * self._bits + len(self._held)
+
+    @property
+    def end(self) -> int:
+        return self.bit_count // self._bits
+
+    def wait(self, until: int) -> Reading[bool]:
+        """Read on until the tape reaches that far. False if the stream ends before."""
+        while self.end < until:
+            if (piece := next(self._pieces, None)) is None:
+                return False
+            if isinstance(piece, np.ndarray):
+                self._soft += piece.tobytes()
+                self._held += symbols.pack(piece.argmax(axis=1).astype(np.uint8), self._bits)
+            elif isinstance(piece, bitarray):
+                self._held += piece
+            else:
+                yield piece
+        return True
+
+    def release(self, before: int) -> None:
+        """The reader is done with all before this place. It is dropped once that is worth it."""
+        count = (min(before, self.end) - self._first) // 8 * 8
+        if 2 * count * self._bits > len(self._held):
+            del self._held[: count * self._bits], self._soft[: count * 4 * self._q]
+            self._first += count
+
+    def word(self, start: int, end: int) -> bitarray:
+        first, size = (start - self._first) * self._bits, (end - start) * self._bits
+        word = self._held[max(first, 0) : max(first + size, 0)]
+        if first < 0:
+            word = bitarray(min(-first, size), endian="big") + word
+        word += bitarray(size - len(word), endian="big")
+        return word
+
+    def symbols(self, start: int, end: int) -> Bytes:
+        found = symbols.indices(self.word(start, end), self._bits)
+        return np.minimum(found, self._q - 1) if self._q < 1 << self._bits else found
+
+    def frame(self, start: int, end: int, height: int) -> Frame:
+        """These symbols, and the k that the next frame starts with, which are known."""
+        word, soft = self.word(start, end), None
+        word += self._start
+        if self._soft:
+            first, size, row = start - self._first, len(word) // self._bits, 4 * self._q
+            values = self._soft[max(first, 0) * row : max(end - self._first, 0) * row]
+            values = (bytearray(max(-first, 0) * row) + values).ljust(size * row, b"\0")
+            soft = np.frombuffer(values, np.float32, size * self._q).reshape(size, self._q)
+        return Frame(word.tobytes(), height, soft=soft)
