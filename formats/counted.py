@@ -15,7 +15,7 @@ from streamcodec.kernels.tables import Numbers
 
 REACH = 1024  # the longest slip
 _TRIED = 12  # places
-_SAMPLED = 64  # columns
+_SAMPLED, _SAMPLED_ROWS = 64, 8  # the first is columns
 _INVALID = "the stream has no valid length: it was cut short, or symbols were inserted or deleted"
 
 
@@ -66,7 +66,10 @@ class CountedFrames:
             if tape.word(end, end + self._header.chain.k) != symbols.start_of(self._header):
                 yield Damage()
             yield End(frames=None if self._has_slipped else count + bool(last))
-        elif self._is_amiss and error <= REACH + self._padding:  # the last frame has a slip
+        elif (
+            self._is_amiss or self._has_slipped
+        ) and error <= REACH * self._is_amiss + 2 * self._padding:
+            # The last frame has a slip, or one before it has made the last byte be filled twice.
             yield Damage()
             yield End()
         else:
@@ -87,7 +90,7 @@ class CountedFrames:
     def _endings(self, start: int) -> dict[int, Numbers]:
         """For each height, the starts near this one from which a frame would end the stream."""
         header, end = self._header, self._tape.end - self._header.chain.k
-        ends = end - np.arange(1 + self._padding // header.symbol_bits)
+        ends = end - np.arange(1 + 2 * self._padding // header.symbol_bits)
         least = header.z + 1 if last_may_be_short(header, self._padding) else self._tallest
         near = range(
             (end - start - self._reach) // self._n, (end - start + self._reach) // self._n + 2
@@ -99,17 +102,18 @@ class CountedFrames:
         frame, k = self._tape.frame(start, start + height * self._n, height), self._header.chain.k
         columns = self._columns[start + height * self._columns < self._tape.end]
         bits, packed = self._header.symbol_bits, np.frombuffer(frame.packed or b"", np.uint8)
-        places, digits = (
-            np.add.outer(columns * height * bits, np.arange(bits)),
-            np.arange(bits)[::-1],
-        )
-        firsts = (packed[places // 8] >> 7 - places % 8 & 1) @ (1 << digits)
-        self._is_amiss = bool(k and (firsts != self._row[columns]).any())
-        if self._is_amiss or not k:  # with single symbols, no row is known
-            frame = tried(self._code, frame)
-            self._is_amiss |= frame.decoded is None
-            return frame._replace(intact=frame.decoded is not None)
-        return frame
+        # Transition rows may repeat the first row. If a later row ends like it, this is one of those.
+        rows = np.arange(min(self._header.z + 1, height, _SAMPLED_ROWS))
+        places = np.add.outer(np.add.outer(rows, columns * height) * bits, np.arange(bits))
+        found = (packed[places // 8] >> 7 - places % 8 & 1) @ (1 << np.arange(bits)[::-1])
+        is_first = found == self._row[columns]
+        self._is_amiss = bool(k and not is_first[0].all())
+        is_early = is_first[1:, -_SAMPLED // 4 :].all(axis=1).any()
+        if k and not (self._is_amiss or is_early):  # with single symbols, no row is known
+            return frame
+        frame = tried(self._code, frame)
+        self._is_amiss |= frame.decoded is None
+        return frame._replace(intact=frame.decoded is not None)
 
     def _search(self, starts: dict[int, Numbers]) -> tuple[int, Frame] | None:
         """Of the starts for each height, one at which a frame decodes."""

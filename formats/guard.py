@@ -27,12 +27,12 @@ def size_for(size: int) -> int:
 def _code(size: int) -> "LiftedCode":
     from streamcodec.soft.ldpc import LiftedCode  # streams without a rate start faster
 
-    return LiftedCode(8 * size, 1, size_for(size) // 2)
+    return LiftedCode(8 * size, 1, size_for(size) // 2, has_parity=True)
 
 
 def of(record: bytes) -> bytes:
     bits = np.unpackbits(np.frombuffer(record, np.uint8))
-    return _code(len(record)).parities(bits[None]).astype("<u2").tobytes()
+    return _code(len(record)).checks(bits[None]).astype("<u2").tobytes()
 
 
 def mended(copies: list[bytes], guard: bytes) -> bytes:

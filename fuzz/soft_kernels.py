@@ -182,7 +182,7 @@ def connect(choices):
 def lifted_syndromes(choices):
     length, width, rows = 1 + choices.size(400), choices.between(1, 4), choices.between(3, 20)
     symbols = _rng(choices).integers(0, 1 << width, (choices.between(1, 3), length), np.uint8)
-    code = ldpc.matrix_of(-(-length // LANES) * width, rows, False)
+    code = ldpc.matrix_of(-(-length // LANES) * width, rows, choices.one_in(2))
     return [code, symbols, width, np.zeros((len(symbols), rows), np.uint16)]
 
 

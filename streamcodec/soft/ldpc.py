@@ -3,7 +3,7 @@
 kernels/reference/quasi_cyclic.py says how symbols become the bits of its columns.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -18,17 +18,21 @@ _MOST_SWEEPS = 200
 _PATIENCE = 50  # sweeps that may pass with no fewer failed checks than before
 
 
-def column_weights(columns: int, rows: int) -> Bytes:
-    """[column], rising. Heavy columns bring a code near its limit, but need room between them."""
+def column_weights(columns: int, rows: int, has_parity: bool) -> Bytes:
+    """[column], rising. Heavy columns bring a code near its limit, but need room between them.
+
+    Beside parity columns, two of weight 3 would too often make a codeword of low weight.
+    """
     shares = next(shares for least, shares in _WEIGHTS if rows >= least)
-    ladder = np.repeat(list(shares), list(shares.values())).clip(max=max(rows // 2 + 1, 3))
+    ladder = np.repeat(list(shares), list(shares.values()))
+    ladder = np.minimum(np.maximum(ladder, 3 + has_parity), max(rows // 2 + 1, 3))
     return ladder.astype(np.uint8)[np.arange(columns) * len(ladder) // columns]
 
 
 @lru_cache(maxsize=32)
 def matrix_of(columns: int, rows: int, has_parity: bool) -> Circulants:
     """If it `has_parity`, a column for each row follows, in the dual diagonal of IEEE 802.11n."""
-    weights = column_weights(columns, rows)
+    weights = column_weights(columns, rows, has_parity)
     found = np.empty(int(weights.sum()), np.uint32)
     run.connect(weights, rows, found)
     owners, shifts = np.divmod(found.astype(np.intp), LANES)
@@ -44,22 +48,25 @@ def matrix_of(columns: int, rows: int, has_parity: bool) -> Circulants:
 
 
 class LiftedCode:
-    """The code with LANES * `rows` checks on sequences of `length` symbols of `width` bits."""
+    """The code with LANES * `rows` checks on sequences of `length` symbols of `width` bits.
 
-    def __init__(self, length: int, width: int, rows: int) -> None:
-        self.length, self.width, self.rows = length, width, rows
+    It has a syndrome, which its decoder must know exactly, or else parity, which may be noisy too.
+    """
+
+    def __init__(self, length: int, width: int, rows: int, has_parity: bool) -> None:
+        self.length, self.width, self.rows, self._has_parity = length, width, rows, has_parity
         self.steps = -(-length // LANES)
 
-    def syndromes(self, symbols: Bytes) -> Units:
-        """From [sequence, symbol] to [sequence, row]."""
-        syndromes = np.empty((len(symbols), self.rows), "<u2")
-        matrix = matrix_of(self.steps * self.width, self.rows, False)
-        run.lifted_syndromes(matrix, symbols, self.width, syndromes)
-        return syndromes
+    @cached_property
+    def _matrix(self) -> Circulants:
+        return matrix_of(self.steps * self.width, self.rows, self._has_parity)
 
-    def parities(self, symbols: Bytes) -> Units:
-        """Likewise the parity columns with which every check is 0."""
-        sums = self.syndromes(symbols)
+    def checks(self, symbols: Bytes) -> Units:
+        """From [sequence, symbol] to the syndrome or the parity, as [sequence, row]."""
+        sums = np.empty((len(symbols), self.rows), "<u2")
+        run.lifted_syndromes(self._matrix, symbols, self.width, sums)
+        if not self._has_parity:
+            return sums
         first = np.bitwise_xor.reduce(sums, axis=1)
         sums[:, 0] ^= first >> 1 | first << LANES - 1
         sums[:, self.rows // 2] ^= first
@@ -70,8 +77,7 @@ class LiftedCode:
 
         `checks` is the syndrome [row], or beliefs [row, lane] in the parity columns.
         """
-        columns, is_soft = self.steps * self.width, checks.ndim == 2
-        matrix = matrix_of(columns, self.rows, is_soft)
+        matrix, columns, is_soft = self._matrix, self.steps * self.width, self._has_parity
         syndrome = np.zeros(self.rows, np.uint16) if is_soft else checks
         own, messages = (np.zeros((n, LANES), np.int16) for n in (columns, len(matrix.entries)))
         beliefs = np.concatenate([own, checks], dtype=np.int16) if is_soft else own.copy()

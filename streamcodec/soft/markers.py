@@ -61,7 +61,9 @@ class Received:
         wrong, kept = rates.substituted, 1 - rates.deleted - rates.inserted
         is_same = np.arange(self.q)[:, None] == self._newest
         read = kept * np.where(is_same, 1 - wrong, wrong / (self.q - 1))
-        ratios = np.vstack([read, np.full(256, rates.inserted / self.q)]) * self._rarities
+        # No symbol is rarer than these errors would make it, or junk would fit every marker.
+        rarities = np.minimum(self._rarities, 1 / (wrong / (self.q - 1) + rates.inserted / self.q))
+        ratios = np.vstack([read, np.full(256, rates.inserted / self.q)]) * rarities
         slipped = Slipped(self.codes, ratios.astype(np.float32), rates.deleted)
         firsts, scores = np.full(len(markers), window.start, np.int64), np.empty(len(markers), "f4")
         chances = np.empty((len(markers), -(-len(window) // LANES) * LANES), np.float32)

@@ -68,4 +68,4 @@ class Cascade:
 
     def _syndrome(self, i, part):
         own_symbols = [symbol for piece in part for symbol in piece]
-        return syndrome(own_symbols, self._q, self.levels[i].rows)
+        return syndrome(own_symbols, self._q, self.levels[i].rows, i == len(self.levels) - 1)

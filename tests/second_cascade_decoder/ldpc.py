@@ -8,11 +8,11 @@ from ..second_block_decoder.noise import outputs
 from ..second_pool_decoder.soft_rows import ceil_div, shuffle
 
 
-def syndrome(symbols, q, rows):
+def syndrome(symbols, q, rows, is_last):
     """Return S(0) to S(rows - 1) for a level's own symbols."""
     columns, matrix, sums = _columns(symbols, q), _Matrix(rows), [0] * rows
     for draft, c in enumerate(shuffle(len(columns), 8 * 2**60 + rows).tolist()):
-        for row, shift in matrix.draw_column(_weight(draft, len(columns), rows)):
+        for row, shift in matrix.draw_column(_weight(draft, len(columns), rows, is_last)):
             sums[row] ^= _rot(columns[c], shift)
     return sums
 
@@ -47,13 +47,15 @@ def _columns(symbols, q):
     return columns
 
 
-def _weight(draft, columns, rows):
+def _weight(draft, columns, rows, is_last):
     if rows >= 48:
         ladder = [3] * 14 + [6] * 3 + [14] * 3
     elif rows >= 14:
         ladder = [3, 3, 3, 8]
     else:
         ladder = [4]
+    if is_last:
+        ladder = [4 if weight == 3 else weight for weight in ladder]
     return min(ladder[draft * len(ladder) // columns], max(rows // 2 + 1, 3))
 
 

@@ -35,7 +35,10 @@ class Cascade:
         sizes.append([len(plan.route.edges)] * len(sizes[0]))
         ends = accumulate((size for turn in zip(*sizes, strict=True) for size in turn), initial=0)
         spans, parts = [slice(*pair) for pair in pairwise(ends)], len(sizes)
-        self.levels = [Walks(level, spans[i::parts]) for i, level in enumerate(plan.levels)]
+        self.levels = [
+            Walks(level, spans[i::parts], is_last=i == parts - 2)
+            for i, level in enumerate(plan.levels)
+        ]
         q, rows = len(self.chain.alphabet), plan.levels[-1].rows
         self.root = RootCells(plan.route, q, rows, spans[parts - 1 :: parts])
         self._starts = np.append([span.start for span in spans], self.root.starts)
@@ -51,9 +54,8 @@ class Cascade:
         bits = np.unpackbits(payloads, axis=1, count=CHECKSUM_BITS + self.bits)
         for level in self.levels:
             level.put(symbols := level.encode(bits), blocks)
-            is_last = level is self.levels[-1]
-            checks = (level.code.parities if is_last else level.code.syndromes)(symbols)
-            bits = np.unpackbits(checks.astype("<u2").view(np.uint8), axis=1, bitorder="little")
+            checks = level.code.checks(symbols).astype("<u2")
+            bits = np.unpackbits(checks.view(np.uint8), axis=1, bitorder="little")
         self.root.put(self.root.encode(bits), blocks)
         return blocks
 

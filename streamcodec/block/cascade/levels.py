@@ -41,12 +41,14 @@ class Part:
 class Walks(Part):
     """A level: walks that hold a message between them, and the LDPC code on their symbols."""
 
-    def __init__(self, level: Level, spans: list[slice]) -> None:
+    def __init__(self, level: Level, spans: list[slice], is_last: bool) -> None:
         super().__init__(spans)
         self._runs = [(WalkCode(piece), len(list(same))) for piece, same in groupby(level.pieces)]
         self.bits = sum(count * code.bits for code, count in self._runs)
         width = graph.symbol_bits(len(level.pieces[0].chain.alphabet))
-        self.code = LiftedCode(sum(piece.size for piece in level.pieces), width, level.rows)
+        self.code = LiftedCode(
+            sum(piece.size for piece in level.pieces), width, level.rows, is_last
+        )
 
     @cached_property
     def lanes(self) -> Indices:

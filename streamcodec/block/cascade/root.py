@@ -21,7 +21,7 @@ from streamcodec.kernels.tables import NAT, Bytes, Floats, Numbers
 CELL_BITS = 8
 _LONGEST_CELL = 4096
 _BITS = np.unpackbits([np.arange(256, dtype=np.uint8)], axis=0).astype(np.float32)  # [bit, value]
-_MOST_BELIEF = 20 * NAT
+_MOST_BELIEF = 9 * NAT // 2  # no more, since a misread cell has several bits surely wrong at once
 Path = tuple[int, ...]  # edges, as q * vertex + symbol
 
 

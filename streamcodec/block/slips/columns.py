@@ -20,7 +20,7 @@ from streamcodec.kernels.tables import (
 from streamcodec.soft import tracks
 from streamcodec.soft.markers import ROUGH_RATES, Found, Received
 
-_REACH = 48  # a marker is sought so far on each side of its place
+_REACHES = (48, 320)  # a marker is sought so far on each side of its place
 _DRIFTS = np.arange(-32, 33)  # by which one column's length may differ
 _ROUGH_DRIFT = (np.exp(-np.abs(_DRIFTS) / 6) / 12).astype(np.float32)
 _RUN = 32  # columns whose scores together say whether the markers are still being found
@@ -37,7 +37,15 @@ def _find(
     rates: Rates = ROUGH_RATES,
     drift: Floats = _ROUGH_DRIFT,
 ) -> Found:
-    return received.find(markers, range(first - _REACH, first + _REACH), rates, height, drift)
+    """The wider search is slow, and is made only if the markers are lost before the symbols end."""
+    for reach in _REACHES:
+        found = received.find(markers, range(first - reach, first + reach), rates, height, drift)
+        count = _count_found(found)
+        if not 0 < count < len(markers) or found.ends[count] + 2 * _RUN * height > len(
+            received.codes
+        ):
+            break
+    return found
 
 
 def _count_found(found: Found) -> int:
@@ -64,7 +72,7 @@ class Columns:
     def __init__(
         self, symbols: Bytes, chain: Chain, markers: Bytes, start: int, height: int
     ) -> None:
-        self._received = Received(np.pad(symbols, (0, height + 4 * _REACH)), chain)
+        self._received = Received(np.pad(symbols, (0, height + _REACHES[-1])), chain)
         self._read, self._markers = self._received.as_read(), markers
         self._find = partial(_find, self._received, markers, start - chain.k, height)
         self._height = height

@@ -42,7 +42,7 @@ static inline float fit(const Received *in, const uint8_t *marker, size_t size, 
 /* to[i] is the sum of drift[t] * from[i + shift + way * (t - taps / 2)]. */
 static inline void drifted(const Received *in, const float *restrict from, ptrdiff_t shift, int way,
                            ptrdiff_t width, float *restrict to) {
-    for (ptrdiff_t i = 0; i < width; i++) to[i] = 1e-9f;
+    for (ptrdiff_t i = 0; i < width; i++) to[i] = 1e-6f;
     for (ptrdiff_t t = 0; t < (ptrdiff_t)in->taps; t++) {
         const ptrdiff_t by = shift + way * (t - (ptrdiff_t)in->taps / 2);
         const ptrdiff_t end = by > 0 ? width - by : width;
@@ -67,7 +67,7 @@ static int find_markers(const Received *in, const uint8_t *markers, size_t count
         if (c + 1 == count) break;
         size_t best = 0;
         for (size_t i = 0; i < width; i++) best = chance[i] > chance[best] ? i : best;
-        const ptrdiff_t shift = (ptrdiff_t)best - (ptrdiff_t)width / 2;
+        const ptrdiff_t shift = scores[c] > 0 ? (ptrdiff_t)best - (ptrdiff_t)width / 2 : 0;
         firsts[c + 1] = firsts[c] + spacing + shift;
         drifted(in, chance, shift, -1, (ptrdiff_t)width, other);
     }

@@ -56,13 +56,13 @@ static int connect_columns(const uint8_t *weights, size_t columns, size_t rows, 
     return 1;
 }
 
-/* Returns 0 if out of memory. */
+/* Parity columns count as zeros. Returns 0 if out of memory. */
 static int lifted_syndromes(const Circulants *matrix, const uint8_t *symbols, size_t length,
                             size_t width, uint16_t *out, size_t count) {
     const size_t steps = (length + LANES - 1) / LANES;
-    uint16_t *restrict columns = calloc(steps, 2 * width + 2 + LANES);
+    uint16_t *restrict columns = calloc(steps * (width + 1 + LANES / 2) + matrix->rows, 2);
     if (!columns) return 0;
-    uint16_t *restrict plane = columns + steps * width;
+    uint16_t *restrict plane = columns + steps * width + matrix->rows;
     uint8_t *restrict labels = (uint8_t *)(plane + steps);
     for (; count--; symbols += length, out += matrix->rows) {
         for (size_t i = 0; i < length; i++) labels[i] = symbols[i] ^ symbols[i] >> 1;
@@ -225,8 +225,9 @@ KERNEL(lifted_syndromes) {
     Circulants matrix;
     PARSE("(y*y*)O&nw*", v, v + 1, INPUT(v + 2), &width, v + 3);
     const size_t length = (size_t)columns_of(v + 2), count = items(v + 2, length, 1);
+    const size_t rows = items(v, 4, 4) - 1;
     RUN_IF(count && 0 < width && width <= MAX_PLANES &&
-               as_circulants(v, (length + LANES - 1) / LANES * (size_t)width, &matrix) &&
+               as_circulants(v, (length + LANES - 1) / LANES * (size_t)width + rows, &matrix) &&
                items(v + 3, 2 * matrix.rows, 2) == count,
            result = lifted_syndromes(&matrix, v[2].buf, length, (size_t)width, v[3].buf, count));
     return result ? Py_NewRef(Py_None) : PyErr_NoMemory();

@@ -35,13 +35,13 @@ def find_markers(
         places = np.add.outer(
             np.arange(width) + shift, way * (np.arange(len(drift)) - len(drift) // 2)
         )
-        return np.asarray(np.append(values, 0)[np.clip(places, -1, width)] @ drift + 1e-9)
+        return np.asarray(np.append(values, 0)[np.clip(places, -1, width)] @ drift + 1e-6)
 
     for number, marker in enumerate(markers):
         ends, logs = _fit(received, marker, int(firsts[number]), width)
         fits.append(ends)
         chances[number], scores[number] = _rescaled(prior * ends), logs + np.log(prior @ ends)
-        shift = int(chances[number].argmax()) - width // 2
+        shift = int(chances[number].argmax()) - width // 2 if scores[number] > 0 else 0
         firsts[number + 1 : number + 2] = firsts[number] + spacing + shift
         prior = drifted(_rescaled(prior * ends), shift, -1)
     later = np.ones(width)

@@ -73,7 +73,8 @@ def lifted_syndromes(matrix: Circulants, symbols: Bytes, width: int, out: Units)
     for word, syndrome in zip(symbols, out, strict=True):
         segments = np.resize(word ^ word >> 1, (LANES, -(-len(word) // LANES)))
         bits = segments.T[:, None] >> np.arange(width)[:, None] & 1
-        syndrome[:] = _parities(matrix, bits.astype(np.uint8))
+        parity = np.zeros(LANES * len(syndrome), np.uint8)  # if the matrix has such columns
+        syndrome[:] = _parities(matrix, np.append(bits.astype(np.uint8), parity))
 
 
 def _combined(a: Ratios, b: Ratios) -> Ratios:

@@ -52,7 +52,8 @@ class SlipScheme(RatedScheme):
 
     @cached_property
     def _marker_rows(self) -> int:
-        return min(2 + 1000 * _MARKER_BITS // bits_at(self.asked_rate, 1000), _MOST_MARKER_ROWS)
+        wanted = 2 + 1000 * _MARKER_BITS // bits_at(self.asked_rate, 1000)
+        return min(wanted, max(self._rows(self.m) // 5, 1), _MOST_MARKER_ROWS)
 
     @cached_property
     def heights(self) -> list[int]:
