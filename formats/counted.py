@@ -49,7 +49,10 @@ class CountedFrames:
         while (yield from tape.wait(start + self._full)):
             frame = self._checked(start, self._tallest)
             if not frame.intact:
-                yield from tape.wait(start + self._full + self._reach)
+                is_near_end = not (yield from tape.wait(start + self._full + self._reach))
+                if is_near_end and (found := self._search(self._endings(start))):
+                    start = found[0]
+                    break
                 starts = np.arange(start - self._reach, start + self._reach + 1)
                 start, frame = self._search({self._tallest: starts}) or (start, frame)
             yield frame
@@ -102,7 +105,7 @@ class CountedFrames:
         frame, k = self._tape.frame(start, start + height * self._n, height), self._header.chain.k
         columns = self._columns[start + height * self._columns < self._tape.end]
         bits, packed = self._header.symbol_bits, np.frombuffer(frame.packed or b"", np.uint8)
-        # Transition rows may repeat the first row. If a later row ends like it, this is one of those.
+        # Transition rows may repeat the first row. If a later row ends like it, this is one.
         rows = np.arange(min(self._header.z + 1, height, _SAMPLED_ROWS))
         places = np.add.outer(np.add.outer(rows, columns * height) * bits, np.arange(bits))
         found = (packed[places // 8] >> 7 - places % 8 & 1) @ (1 << np.arange(bits)[::-1])

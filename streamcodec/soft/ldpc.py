@@ -26,7 +26,7 @@ def column_weights(columns: int, rows: int, has_parity: bool) -> Bytes:
     shares = next(shares for least, shares in _WEIGHTS if rows >= least)
     ladder = np.repeat(list(shares), list(shares.values()))
     ladder = np.minimum(np.maximum(ladder, 3 + has_parity), max(rows // 2 + 1, 3))
-    return ladder.astype(np.uint8)[np.arange(columns) * len(ladder) // columns]
+    return np.asarray(ladder[np.arange(columns) * len(ladder) // columns], np.uint8)
 
 
 @lru_cache(maxsize=32)

@@ -67,7 +67,8 @@ static int find_markers(const Received *in, const uint8_t *markers, size_t count
         if (c + 1 == count) break;
         size_t best = 0;
         for (size_t i = 0; i < width; i++) best = chance[i] > chance[best] ? i : best;
-        const ptrdiff_t shift = scores[c] > 0 ? (ptrdiff_t)best - (ptrdiff_t)width / 2 : 0;
+        ptrdiff_t shift = scores[c] > 0 ? (ptrdiff_t)best - (ptrdiff_t)width / 2 : 0;
+        shift = shift < -(spacing / 2) ? -(spacing / 2) : shift;
         firsts[c + 1] = firsts[c] + spacing + shift;
         drifted(in, chance, shift, -1, (ptrdiff_t)width, other);
     }

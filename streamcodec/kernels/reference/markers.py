@@ -42,6 +42,7 @@ def find_markers(
         fits.append(ends)
         chances[number], scores[number] = _rescaled(prior * ends), logs + np.log(prior @ ends)
         shift = int(chances[number].argmax()) - width // 2 if scores[number] > 0 else 0
+        shift = max(shift, -(spacing // 2))  # or the window could stay in a stretch of junk
         firsts[number + 1 : number + 2] = firsts[number] + spacing + shift
         prior = drifted(_rescaled(prior * ends), shift, -1)
     later = np.ones(width)
