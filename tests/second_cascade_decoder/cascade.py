@@ -18,9 +18,11 @@ class Cascade:
     """Blocks of `length` symbols that hold `bits` bits, in some `levels` and a root."""
 
     def __init__(self, counts, alphabet, length, rate):
-        chain = Chain(counts, alphabet)
-        self.length, self._q, self.bits = length, chain.q, bits_at(rate, length)
-        self.levels, self._route = Planner(chain, length, CHECKSUM_BITS + self.bits).choose()
+        self._plan(Chain(counts, alphabet), length, bits_at(rate, length))
+
+    def _plan(self, chain, length, bits, whole=None):
+        self.length, self._q, self.bits = length, chain.q, bits
+        self.levels, self._route = Planner(chain, length, CHECKSUM_BITS + bits, whole).choose()
         self.pieces = len(self.levels[0].pieces)
 
     def split(self, block):

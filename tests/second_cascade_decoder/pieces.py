@@ -22,6 +22,10 @@ class Piece:
         """Return the bit string in these symbols."""
         return self._walk.read(symbols)
 
+    def write(self, bits):
+        """Return the symbols that hold this bit string."""
+        return self._walk.write(bits)
+
 
 def scaled_piece(chain, size):
     """Return the piece that has the chain scaled to `size`, or None if it cannot be scaled."""

@@ -14,15 +14,18 @@ Plan = namedtuple("Plan", "levels route")
 
 
 class Planner:
-    """Plans the blocks of `length` symbols that hold a payload of `payload` bits."""
+    """Plans the blocks of `length` symbols that hold a payload of `payload` bits.
 
-    def __init__(self, chain, length, payload):
+    Their counts are those of the piece `whole`, or else of the chain scaled to `length`.
+    """
+
+    def __init__(self, chain, length, payload, whole=None):
         self._chain, self._length, self._payload = chain, length, payload
         self._scaled = cache(partial(scaled_piece, chain))
-        whole = self._scaled(length)
+        whole = whole or self._scaled(length)
         if whole is None or not whole.bits:
             raise InvalidError("no block of this length holds any bits")
-        self._counts, self._h = whole.counts, whole.bits
+        self._counts, self._h = +Counter(whole.counts), whole.bits
 
         edges, vertices = len(self._counts), len({edge[:-1] for edge in self._counts})
         price = (edges - vertices) * ((length // edges).bit_length() + 2) // 2
@@ -32,18 +35,18 @@ class Planner:
 
     def choose(self):
         """Return the block's plan."""
-        if not self._plan_with(3):
+        if not self.plan_with(3):
             raise InvalidError("no cascade of this length holds so many bits")
         low, high = 4, 3 * self._h * self._y // (64 * self._length)
         while low < high:
             mid = (low + high) // 2
-            if self._plan_with(mid):
+            if self.plan_with(mid):
                 low = mid + 1
             else:
                 high = mid
-        return self._plan_with(low - 1)
+        return self.plan_with(low - 1)
 
-    def _plan_with(self, first_rows):
+    def plan_with(self, first_rows):
         """Return the plan in which level 0 starts with so many rows, or None if it does not fit."""
         length, p, hy = self._length, self._p, self._h * self._y
         x = next(x for x in count() if x + 4 * isqrt(x) >= 16 * first_rows)
