@@ -35,6 +35,7 @@ bench: .venv/built .venv/has-bench
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.pool_speed
 	$(BIN)/python -m benchmarks.block_speed
+	$(BIN)/python -m benchmarks.rate_speed
 
 fuzz: .venv/built .venv/has-fuzz
 	$(BIN)/python -m fuzz --seconds $(FUZZ_SECONDS)

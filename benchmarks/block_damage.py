@@ -55,7 +55,7 @@ class Line(NamedTuple):
 LINES = [
     Line("no-11", 1024, 0.01, False, 0.44, 20_000),
     Line("no-11", 4096, 0.01, False, 0.56, 20_000),
-    Line("no-11", 4096, 0.003, False, 0.56, 400_000),
+    Line("no-11", 4096, 0.003, False, 0.56, 1_000_000),
     Line("no-11", 32_768, 0.01, False, 0.61),
     Line("no-11", PAGE, 0.01, False, 0.61),
     Line("no-11", PAGE, 0.01, False, 0.627),

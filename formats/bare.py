@@ -12,7 +12,7 @@ from streamcodec.formats.counted import CountedFrames, last_may_be_short
 from streamcodec.formats.items import Damage, Frame, Header, Item, Label, Part, Reading, Start
 from streamcodec.formats.scanner import Scanner, StrayError
 from streamcodec.formats.synced import SyncedCode, SyncedFrames
-from streamcodec.formats.tape import Code, Piece, Tape, tried
+from streamcodec.formats.tape import FrameCode, Piece, Tape, tried
 from streamcodec.formats.window import NeedInput, Window
 
 FASTA_WIDTH = 80
@@ -69,7 +69,7 @@ class BareWriter:
 
 
 # Gives the code to read with, from the options in the title line if there are any.
-Choose = Callable[[Header | None], Code]
+Choose = Callable[[Header | None], FrameCode]
 
 
 def read(window: Window, form: str, choose: Choose) -> Reading[None]:
@@ -93,14 +93,14 @@ def read(window: Window, form: str, choose: Choose) -> Reading[None]:
         yield from _frames(code, pieces, padding=0)
 
 
-def _frames(code: Code, pieces: Iterable[Piece], padding: int) -> Reading[None]:
+def _frames(code: FrameCode, pieces: Iterable[Piece], padding: int) -> Reading[None]:
     tape = Tape(code.header, pieces)
     if code.header.rate:
         return SyncedFrames(cast(SyncedCode, code), tape).items()
     return CountedFrames(code, tape, padding).items()
 
 
-def _either_strand(code: Code, pieces: Iterator[Piece], complements: bytes) -> Reading[None]:
+def _either_strand(code: FrameCode, pieces: Iterator[Piece], complements: bytes) -> Reading[None]:
     """Hold DNA back until a frame decodes. If none does, try its reverse complement."""
     seen: list[Piece] = []
     is_forward, bits = False, code.header.symbol_bits

@@ -10,13 +10,14 @@ import numpy as np
 
 from streamcodec.formats import symbols
 from streamcodec.formats.items import Damage, End, Frame, Header, Reading
-from streamcodec.formats.tape import Code, Tape, tried
+from streamcodec.formats.tape import FrameCode, Tape, tried
 from streamcodec.kernels.tables import Numbers
 
 REACH = 1024  # the longest slip
 _TRIED = 12  # places
 _SAMPLED, _SAMPLED_ROWS = 64, 8  # the first is columns
-_INVALID = "the stream has no valid length: it was cut short, or symbols were inserted or deleted"
+_SLIPPED = "symbols were inserted or deleted"
+_INVALID = f"the stream has no valid length: it was cut short, or {_SLIPPED}"
 
 
 def last_may_be_short(header: Header, padding: int) -> bool:
@@ -29,7 +30,7 @@ def last_may_be_short(header: Header, padding: int) -> bool:
 
 
 class CountedFrames:
-    def __init__(self, code: Code, tape: Tape, padding: int) -> None:
+    def __init__(self, code: FrameCode, tape: Tape, padding: int) -> None:
         self._code, self._header, self._tape, self._padding = code, code.header, tape, padding
         chain = self._header.chain
         self._n, self._tallest = chain.n, self._header.m + self._header.z
@@ -68,13 +69,13 @@ class CountedFrames:
             end = start + height * self._n
             if tape.word(end, end + self._header.chain.k) != symbols.start_of(self._header):
                 yield Damage()
-            yield End(frames=None if self._has_slipped else count + bool(last))
+            yield End(slipped=_SLIPPED) if self._has_slipped else End(frames=count + bool(last))
         elif (
             self._is_amiss or self._has_slipped
         ) and error <= REACH * self._is_amiss + 2 * self._padding:
             # The last frame has a slip, or one before it has made the last byte be filled twice.
             yield Damage()
-            yield End()
+            yield End(slipped=_SLIPPED)
         else:
             yield End(cut=_INVALID)
 
@@ -115,7 +116,8 @@ class CountedFrames:
         if k and not (self._is_amiss or is_early):  # with single symbols, no row is known
             return frame
         frame = tried(self._code, frame)
-        self._is_amiss |= frame.decoded is None
+        may_be_cut = k and start + height * self._n > self._tape.end
+        self._is_amiss |= frame.decoded is None and not may_be_cut
         return frame._replace(intact=frame.decoded is not None)
 
     def _search(self, starts: dict[int, Numbers]) -> tuple[int, Frame] | None:

@@ -87,6 +87,7 @@ class End(NamedTuple):
     digest: int | None = None
     cut: str | None = None  # if the stream was cut short, a phrase for the error message
     frames: int | None = None  # how many frames a bare stream held, to check against its packets
+    slipped: str | None = None  # like `cut`, but it is an error only if data is lost
 
 
 class Damage(NamedTuple):

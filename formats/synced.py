@@ -7,7 +7,7 @@ is found, a frame is guessed to be there all the same. So junk and padding take 
 from typing import Protocol
 
 from streamcodec.formats.items import Damage, End, Reading
-from streamcodec.formats.tape import Code, Tape
+from streamcodec.formats.tape import FrameCode, Tape
 from streamcodec.kernels.tables import Bytes
 
 _REACH = 2000  # a slip of 1,000 symbols, and as many again for a frame whose end was a guess
@@ -15,16 +15,16 @@ _STRETCH = 1 << 13  # searched at once
 _MOST_ESTIMATES = 5
 
 
-class Preambles(Protocol):
+class PreambleFinder(Protocol):
     length: int
 
     def height_at(self, symbols: Bytes) -> int | None: ...
     def search(self, symbols: Bytes, is_full: bool = False) -> tuple[int, int] | None: ...
 
 
-class SyncedCode(Code, Protocol):
+class SyncedCode(FrameCode, Protocol):
     @property
-    def preambles(self) -> Preambles: ...
+    def preambles(self) -> PreambleFinder: ...
     def end(self, frame: Bytes, height: int) -> int: ...
 
 

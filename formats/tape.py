@@ -14,7 +14,7 @@ from streamcodec.kernels.tables import Buffer, Bytes, Floats
 Piece = bitarray | Floats | Damage | NeedInput  # floats are log-likelihoods [place, symbol]
 
 
-class Code(Protocol):
+class FrameCode(Protocol):
     """What a reader needs of the stream's code."""
 
     @property
@@ -24,7 +24,7 @@ class Code(Protocol):
         """None unless the frame holds a packet."""
 
 
-def tried(code: Code, frame: Frame) -> Frame:
+def tried(code: FrameCode, frame: Frame) -> Frame:
     """The frame with `decoded` filled in."""
     decoded = frame.decoded or code.decode(frame.packed or b"", frame.height, soft=frame.soft)
     return frame._replace(decoded=decoded)

@@ -54,5 +54,5 @@ def test_the_public_surface():
 def test_the_functions_take_the_options_of_the_classes():
     encoder, decoder = map(inspect.signature, (streamcodec.Encoder, streamcodec.Decoder))
     assert list(EncodeKeywords.__annotations__) == list(encoder.parameters)
-    assert list(DecodeKeywords.__annotations__) == list(decoder.parameters)
-    assert list(Options.__annotations__) == list(decoder.parameters)
+    assert set(DecodeKeywords.__annotations__) == set(decoder.parameters)
+    assert list(Options.__annotations__) == list(DecodeKeywords.__annotations__)

@@ -14,8 +14,9 @@ from streamcodec.kernels.tables import LANES, Bytes, Circulants, Floats, Ratios,
 LEAST_ROWS = 3
 # From so many rows on: the share of the columns that has each weight. Found by simulation.
 _WEIGHTS = [(48, {3: 14, 6: 3, 14: 3}), (14, {3: 3, 8: 1}), (0, {4: 1})]
-_MOST_SWEEPS = 200
-_PATIENCE = 50  # sweeps that may pass with no fewer failed checks than before
+_MOST_SWEEPS = 300
+# Sweeps that may pass with no fewer failed checks than before. A short code wanders for longer.
+_PATIENCE, _PATIENCE_IF_SHORT, _SHORT = 50, 120, 48
 
 
 def column_weights(columns: int, rows: int, has_parity: bool) -> Bytes:
@@ -90,7 +91,7 @@ class LiftedCode:
                 return self.symbols_of(beliefs)
             if failed < 0.99 * fewest:
                 fewest, last_gain = failed, turn
-            if turn - last_gain >= _PATIENCE:
+            if turn - last_gain >= (_PATIENCE_IF_SHORT if self.rows < _SHORT else _PATIENCE):
                 break
         return None
 

@@ -13,7 +13,7 @@ _SAMPLE = 1 << 17  # symbols in which patterns are counted
 _RAREST = 128
 
 
-class Found(NamedTuple):
+class Sightings(NamedTuple):
     """Each array is [marker]."""
 
     firsts: Numbers  # the first place in its window
@@ -26,8 +26,8 @@ class Found(NamedTuple):
         return ends
 
 
-class Received:
-    """Symbols, and how rare each is after those before it.
+class Haystack:
+    """Received symbols to search in, and how rare each is after those before it.
 
     A match counts for more at a rare symbol. That is measured on the symbols themselves, so that
     neither the chain's habits nor a run of junk can pass for a marker.
@@ -56,7 +56,7 @@ class Received:
         rates: Rates = ROUGH_RATES,
         spacing: int = 0,
         drift: Floats | None = None,
-    ) -> Found:
+    ) -> Sightings:
         """Seek markers [marker, symbol], of which the first starts in the window."""
         wrong, kept = rates.substituted, 1 - rates.deleted - rates.inserted
         is_same = np.arange(self.q)[:, None] == self._newest
@@ -69,4 +69,4 @@ class Received:
         chances = np.empty((len(markers), -(-len(window) // LANES) * LANES), np.float32)
         drift = np.ones(1, np.float32) if drift is None else drift
         run.find_markers(slipped, markers, spacing, drift, firsts, chances, scores)
-        return Found(firsts + markers.shape[1], chances, scores)
+        return Sightings(firsts + markers.shape[1], chances, scores)

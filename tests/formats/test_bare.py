@@ -1,6 +1,7 @@
 """Bare streams: text, FASTA and bits."""
 
 import random
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -140,13 +141,15 @@ def test_parity_and_salvage():
 
 
 @pytest.mark.parametrize("parity", [None, (1, 3)])
-def test_a_change_of_length_is_detected(parity):
+def test_a_change_of_length_is_mended_or_detected(parity):
     options, rng = {**SMALL, "parity": parity}, random.Random(4)
     text = encode(DATA, format="text", **options).strip()
     places = [*rng.sample(range(len(text)), 30), 0, len(text) - 1]
-    changed = [replaced(text, at, at + 1) for at in places]
-    changed += [replaced(text, at, at, b"0") for at in places]
-    changed += [text[:at] for at in (*places, *range(1, len(text), 256), CODEWORD)]
+    slipped = [replaced(text, at, at + 1) for at in places]
+    for each in slipped + [replaced(text, at, at, b"0") for at in places]:
+        with suppress(DataError):
+            assert decode(each, format="text", **options) == DATA
+    changed = [text[:at] for at in (*places, *range(1, len(text), 256), CODEWORD)]
     changed += [text + text, text + text[1:], text + b"0" * 256]
     for each in changed:
         with pytest.raises(DataError):

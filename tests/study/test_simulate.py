@@ -174,7 +174,7 @@ def test_the_middle_of_a_pattern_fails_at_its_own_rate():
         ({"pattern_errors": "101=0.1"}, "must be like"),
         ({"pattern_errors": {"101": 0.1}, "m": 8}, "give length and rate"),
         ({"pattern_errors": {"101": 0.1}, "bursts": 8}, "one kind of channel"),
-        ({"rate": 0.5}, "only with pattern errors"),
+        ({"length": 500}, "only with pattern errors"),
     ],
 )
 def test_bad_options_for_pattern_errors(options, cause):

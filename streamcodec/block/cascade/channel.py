@@ -11,7 +11,7 @@ _ERROR_RATES = np.geomspace(1e-5, 0.4, 200)
 _ENTROPIES = -_ERROR_RATES * np.log2(_ERROR_RATES) - (1 - _ERROR_RATES) * np.log2(1 - _ERROR_RATES)
 
 
-class Channel:
+class Reception:
     """A table of log-likelihoods [row, observation], and the row for each place of the block."""
 
     memory = 0
@@ -40,7 +40,7 @@ class Channel:
         """Take in that these symbols were sent. A detector's values are used as they are given."""
 
 
-class SoftSamples(Channel):
+class SoftSamples(Reception):
     """A detector's log-likelihoods [place, observation]. `starts` are where pieces and cells do."""
 
     def __init__(self, values: NDArray[np.floating], q: int, starts: Numbers) -> None:
@@ -62,7 +62,7 @@ def without_memory(values: NDArray[np.floating], q: int) -> NDArray[np.floating]
     return summed
 
 
-class HardSymbols(Channel):
+class HardSymbols(Reception):
     """Symbols [place]. How they are confused is learnt from each part that has been decoded.
 
     At first it is taken that they are about as bad as `correction` bits a symbol can mend, and that

@@ -8,7 +8,7 @@ import numpy as np
 import xxhash
 from numpy.typing import NDArray
 
-from streamcodec.block.cascade.channel import Channel, HardSymbols, SoftSamples
+from streamcodec.block.cascade.channel import HardSymbols, Reception, SoftSamples
 from streamcodec.block.cascade.levels import RootCells, Walks
 from streamcodec.block.cascade.plan import CHECKSUM_BITS, Plan, planner_of
 from streamcodec.chain import Chain
@@ -91,14 +91,14 @@ class Cascade:
         q = len(self.chain.alphabet)
         return self._from_channels(SoftSamples(block, q, self._starts) for block in values)
 
-    def _from_channels(self, channels: Iterable[Channel]) -> tuple[Bytes, NDArray[np.bool_]]:
+    def _from_channels(self, channels: Iterable[Reception]) -> tuple[Bytes, NDArray[np.bool_]]:
         found, places = [], self.levels[0].places
         for channel in channels:
             symbols = self._corrected(channel)
             found.append(channel.likeliest(places) if symbols is None else symbols)
         return self._messages(np.array(found))
 
-    def _corrected(self, channel: Channel) -> Bytes | None:
+    def _corrected(self, channel: Reception) -> Bytes | None:
         """The first level's symbols, by way of the root and then each level from the last."""
         trellis = trellis_of(self.chain, channel.memory)
         with one_blas_thread:

@@ -16,7 +16,7 @@ from streamcodec.kernels.tables import LANES, Bytes, Floats, Indices, Numbers, R
 from streamcodec.soft.ldpc import LiftedCode
 
 
-class Part:
+class SpreadPart:
     """Pieces that lie apart in a block. Its own symbols are theirs, in order."""
 
     def __init__(self, spans: list[slice]) -> None:
@@ -38,7 +38,7 @@ class Part:
         return np.concatenate([np.arange(s.start, s.stop, dtype=np.uint32) for s in self.spans])
 
 
-class Walks(Part):
+class Walks(SpreadPart):
     """A level: walks that hold a message between them, and the LDPC code on their symbols."""
 
     def __init__(self, level: Level, spans: list[slice], is_last: bool) -> None:
@@ -77,7 +77,7 @@ class Walks(Part):
         return np.concatenate(parts, axis=1), are_walks
 
 
-class RootCells(Part):
+class RootCells(SpreadPart):
     """The root: the same route several times, whose cells hold `rows` * LANES bits."""
 
     def __init__(self, route: Route, q: int, rows: int, spans: list[slice]) -> None:

@@ -18,7 +18,7 @@ from streamcodec.kernels.tables import (
     Vertices,
 )
 from streamcodec.soft import tracks
-from streamcodec.soft.markers import ROUGH_RATES, Found, Received
+from streamcodec.soft.markers import ROUGH_RATES, Haystack, Sightings
 
 _REACHES = (48, 320)  # a marker is sought so far on each side of its place
 _DRIFTS = np.arange(-32, 33)  # by which one column's length may differ
@@ -30,13 +30,13 @@ _LEARNING_STEPS, _LEARNT_FROM = 5, 1 << 15  # the last is symbols of markers
 
 
 def _find(
-    received: Received,
+    received: Haystack,
     markers: Bytes,
     first: int,
     height: int,
     rates: Rates = ROUGH_RATES,
     drift: Floats = _ROUGH_DRIFT,
-) -> Found:
+) -> Sightings:
     """The wider search is slow, and is made only if the markers are lost before the symbols end."""
     for reach in _REACHES:
         found = received.find(markers, range(first - reach, first + reach), rates, height, drift)
@@ -48,7 +48,7 @@ def _find(
     return found
 
 
-def _count_found(found: Found) -> int:
+def _count_found(found: Sightings) -> int:
     """How many markers from the first on are surely found. After a long slip none are."""
     sums = np.cumsum(np.append(0, found.scores))
     is_lost = np.append(sums[_RUN:] - sums[:-_RUN] < _RUN / 2, True)
@@ -57,7 +57,7 @@ def _count_found(found: Found) -> int:
 
 def end_of(symbols: Bytes, chain: Chain, markers: Bytes, start: int, height: int) -> int:
     """The columns that cannot be found are taken to be as long as those that can."""
-    found = _find(Received(symbols, chain), markers, start - chain.k, height)
+    found = _find(Haystack(symbols, chain), markers, start - chain.k, height)
     ends = found.ends[: _count_found(found)]
     if len(ends) < _RUN:
         return start + len(markers) * height
@@ -72,7 +72,7 @@ class Columns:
     def __init__(
         self, symbols: Bytes, chain: Chain, markers: Bytes, start: int, height: int
     ) -> None:
-        self._received = Received(np.pad(symbols, (0, height + _REACHES[-1])), chain)
+        self._received = Haystack(np.pad(symbols, (0, height + _REACHES[-1])), chain)
         self._read, self._markers = self._received.as_read(), markers
         self._find = partial(_find, self._received, markers, start - chain.k, height)
         self._height = height

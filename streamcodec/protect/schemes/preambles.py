@@ -10,7 +10,7 @@ from streamcodec.chain.scaling import Scaled, scale
 from streamcodec.code.shuffle import Seed, noise
 from streamcodec.errors import UsageError
 from streamcodec.kernels.tables import Bytes
-from streamcodec.soft.markers import Received
+from streamcodec.soft.markers import Haystack
 
 _BITS = 256  # that a sync word could hold, so that it differs well from all else
 _SURE = 25  # nats by which the symbols must be likelier with a sync word than without
@@ -45,7 +45,7 @@ class Preambles:
 
     def search(self, symbols: Bytes, is_full: bool = False) -> tuple[int, int] | None:
         """Where a preamble starts, and its height. If it `is_full`, only the greatest is tried."""
-        received = Received(symbols, self.counts.chain)
+        received = Haystack(symbols, self.counts.chain)
         window, best = range(len(symbols) - self._sought + 1), (float(_SURE), 0, 0)
         for height in reversed(self._heights[-1:] if is_full else self._heights):
             found = received.find(self[height][None, -self._sought :], window)

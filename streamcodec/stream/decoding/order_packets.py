@@ -61,7 +61,8 @@ class PacketOrder:
         self._gap_start = 0  # for IN_GAP: the first packet that was given up
         self._failures = _Failures()
         self.has_read = False
-        self._goes_on = False  # a bare stream has other packets after its last
+        self._slipped: str | None = None
+        self._goes_on = False  # a bare stream has packets that are not its own, or has them twice
 
     @property
     def _offset(self) -> int:
@@ -75,7 +76,7 @@ class PacketOrder:
             return
         if received is None or not self._keep(received.packet):
             report.damaged = True
-            self._goes_on |= is_after_end and received is not None
+            self._goes_on |= self._stream.is_bare and received is not None
             if received is None and (self._stream.is_bare or not frame.guessed):
                 yield from self._fail(frame)
             return
@@ -96,6 +97,7 @@ class PacketOrder:
 
     def end(self, end: End) -> Iterator[Data]:
         """The stream is over. Give what is left, and report what is missing."""
+        self._slipped = end.slipped
         yield from self._advance(_NO_PATIENCE)
         if self._stream.is_bare and not self.has_read:
             raise loss_messages.wrong_options(self._stream, end.cut, self._failures.count > 0)
@@ -189,5 +191,6 @@ class PacketOrder:
         size = None if end is None else end - self._offset
         count = next_packet - first if next_packet else -(-(size or 1) // self._scheme.capacity)
         packets, start = range(first, first + count), self._output.position
+        cut = cut or self._slipped
         error = loss_messages.lost_packets(self._scheme, self._stream, packets, start, size, cut)
         return self._output.lose(size, count, error)
