@@ -87,7 +87,8 @@ class CountedFrames:
             min(self._tallest, (over - padding // 2 + row // 2) // row) if over > padding else 0
         )
         if height and not (height > header.z and last_may_be_short(header, padding)):
-            return height, max(min(over, abs(over - self._tallest * row)) // bits, 1)
+            error = max(min(over, abs(over - self._tallest * row)) // bits, 1)
+            return self._tallest if height > header.z else height, error
         left = over - height * row
         return height, 0 if 0 <= left <= padding else max(abs(left) // bits, 1)
 

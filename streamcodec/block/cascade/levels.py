@@ -57,11 +57,11 @@ class Walks(SpreadPart):
 
     def encode(self, messages: Bytes) -> Bytes:
         """From [block, bit], with zeros after them if they are few, to [block, own symbol]."""
-        padded = np.zeros((len(messages), self.bits), np.uint8)
-        padded[:, : messages.shape[1]] = messages
         parts, start = [], 0
         for code, count in self._runs:
-            bits = padded[:, start : (start := start + count * code.bits)]
+            bits = messages[:, start : (start := start + count * code.bits)]
+            if lacking := count * code.bits - bits.shape[1]:
+                bits = np.concatenate([bits, np.zeros((len(bits), lacking), np.uint8)], axis=1)
             packed = np.packbits(bits.reshape(len(messages) * count, code.bits), axis=1)
             parts.append(code.encode(packed).reshape(len(messages), -1))
         return np.concatenate(parts, axis=1)

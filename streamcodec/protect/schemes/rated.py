@@ -54,7 +54,8 @@ class RatedScheme(Scheme):
             write_packet(packet, salt, self.key, room.data)
             unwhiten(room)  # which is its own inverse
             if (body := self.encode_body(room, height)) is not None:
-                word = self._start + symbols.pack(np.append(self.preambles[height], body), bits)
+                word = self._start + symbols.pack(self.preambles[height], bits)
+                word += symbols.pack(body, bits)
                 word.fill()
                 return word
         raise Error(f"found no transition in {SALTS} tries: please report the chain and the rate")
