@@ -14,7 +14,7 @@ from streamcodec import DataError
 from streamcodec.pool import encode, header, layout, shape
 from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.files.read import read_batches
-from streamcodec.pool.pairs.gather import gather
+from streamcodec.pool.pairs.gather import Gathered
 from streamcodec.pool.primers import Primers
 
 _DATA = bytes(range(256)) * 130
@@ -53,7 +53,10 @@ def run(data):
             if choices.one_in(2):
                 _decode(choices)
             else:
-                reads = gather(_batches(choices.pick(_STARTS) + choices.rest()))
+                gathered = Gathered()
+                for batch in _batches(choices.pick(_STARTS) + choices.rest()):
+                    gathered.add(batch)
+                reads = gathered.reads(is_last=True)
                 assert (reads.lengths >= 0).all() and (reads.ends <= len(reads.codes)).all()
         except DataError:
             pass

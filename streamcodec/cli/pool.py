@@ -193,6 +193,8 @@ def _measured(size: int, report: PoolReport) -> str:
             ("file", f"{size:,} bytes, and its checksum is right"),
             ("reads used", reads_used(report)),
             ("strands seen", f"{report.strands_seen:,} of {report.strands:,}"),
+            *[("strands", f"in pieces of about {report.piece_length} bases")]
+            * bool(report.piece_length),
             ("errors", errors),
             ("margin", f"{report.margin:.0%} of the correction was left"),
         ]

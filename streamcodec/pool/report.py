@@ -25,6 +25,7 @@ class PoolReport(NamedTuple):
     inserted: float
     margin: float  # the share of their correction that the hardest rows did not need
     reads_spare: int  # left out, since their strands had enough
+    piece_length: int | None  # the mean, if the reads were taken for pieces of strands
 
 
 def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> PoolReport:
@@ -33,7 +34,9 @@ def summary(pool: Shape, reads: int, outcomes: list[Outcome]) -> PoolReport:
     substituted, _, deleted, inserted = np.mean([m.rates for m in measured], axis=0).tolist()
     used = min(round(scale * sum(m.reads for m in measured)), reads)
     margins = (1 - o.measured.needed / max(o.header.checks, 1) if o.header else 0 for o in outcomes)
+    pieces = measured[-1].pieces
     return PoolReport(
+        piece_length=round(pieces.length) if pieces else None,
         reads=reads,
         reads_used=used,
         reads_spare=min(round(scale * sum(m.spare_reads for m in measured)), reads - used),
@@ -52,7 +55,7 @@ def reads_used(report: PoolReport) -> str:
     unplaced = report.reads - report.reads_used - report.reads_spare
     reasons = {
         "were spare, since their strands had enough": report.reads_spare,
-        "were of other DNA, too poor to place, or lacked a strand's start": unplaced,
+        "were of other DNA, or too poor or short to place": unplaced,
     }
     rest = ", and ".join(f"{count:,} {reason}" for reason, count in reasons.items() if count)
     return f"{report.reads_used:,} of {report.reads:,}" + (f" ({rest})" if rest else "")
@@ -69,7 +72,7 @@ def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
     ]
     return (
         f"no pool was found in {reads:,} reads. Either {', or '.join(causes)}, or the reads are "
-        "too few or too poor, or the start of each strand was trimmed off"
+        "too few or too poor, or over 3 bases at the start of each strand were trimmed off"
     )
 
 
@@ -82,6 +85,12 @@ def failure(pool: Shape, report: PoolReport, failed: SectionFailed) -> str:
         f"{report.strands:,} strands were seen, with about {errors:.1%} errors. "
         f"Reads used: {reads_used(report)}. "
     )
+    if pieces := failed.measured.pieces:
+        return text + (
+            f"The reads are pieces of about {pieces.length:.0f} bases, and at that base they cover "
+            f"{pieces.strands_at_last / pool.words.width:.0%} of the strands. More of the stored "
+            "DNA, more reads, or a library that keeps longer pieces would help"
+        )
     if is_mixed:
         return text + (
             "Reads that start alike differ after that, so the tube may be mixed: it seems to hold "

@@ -34,6 +34,20 @@ AT_END, NEAR_END = 0.97, 0.003  # the same for a read's own end, and each other 
 STAYS = 1 - 1e-4  # the chance that a read does not turn to nonsense at a base. By trial.
 DEAD, TRUE = 1e-4, 0.9  # posteriors at which a track is dropped, and is counted. By trial.
 COPY_WEIGHT = 0.3  # times ln(identical reads), is added to a weight. By trial on PCR copies.
+FIRST_TRY = 100_000  # reads. If they are deep, they are tried before any more are taken.
+DEEP = 30  # they are deep if the words in their bodies mostly occur so often
+
+# Pieces of strands
+MORE_THAN_OURS = 1.5  # times our primers' reads: if more start with our indexes, the tube is mixed
+BROKEN = 0.25  # reads are taken for pieces if their middle half varies so much in length
+CONSTANT = 0.04  # a word is a primer's or an adapter's if it is in this share of the reads
+LOPSIDED = 0.2  # between two mixes of letters, the sum of the differences in their shares
+SPARE_SEED = 2  # bases in a seed, beyond those that would tell all places in the pool apart
+STRIDES, MANY_BASES = (3, 8), 200_000_000  # between indexed words: fewer above that, for memory
+MOST_SEEDED = 20_000  # bases of reads for one strand. A limit on time.
+# The odds that a seed is true, by trial: where a piece and a strand start; a piece; neither.
+SEED_AT_INDEX, SEED_AT_START, SEED_INSIDE = 100, 6, 0.1
+PIECE_STAYS, DEAD_SEED = 1 - 2e-3, 2e-3  # like STAYS and DEAD
 
 # Learning. The first rates are those of a middling run, and the bounds only keep the fit stable.
 FIRST_RATES = Rates(substituted=0.02, by_quality=0.3, deleted=0.02, inserted=0.01)

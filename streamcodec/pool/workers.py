@@ -1,11 +1,15 @@
-"""Threads, behind a function that is used like `map`."""
+"""Threads and executors, behind a function that is used like `map`."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+from streamcodec.errors import UsageError
+
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
+_MOST_WAITING = 32
 
 
 @contextmanager
@@ -22,3 +26,24 @@ def workers(threads: int) -> Iterator[Map]:
         yield executor.map
     finally:
         executor.shutdown(wait=False, cancel_futures=True)
+
+
+def map_on(executor: Executor) -> Map:
+    """Like its `map`, but it takes the items only as fast as results are taken."""
+    if not callable(getattr(executor, "submit", None)):
+        raise UsageError(f"executor must be a concurrent.futures executor, not {executor!r}")
+
+    def each(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+        futures: deque[Future[Any]] = deque()
+        try:
+            for item in items:
+                futures.append(executor.submit(function, item))
+                if len(futures) > _MOST_WAITING:
+                    yield futures.popleft().result()
+            while futures:
+                yield futures.popleft().result()
+        finally:
+            for future in futures:
+                future.cancel()
+
+    return each

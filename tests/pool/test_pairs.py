@@ -8,7 +8,7 @@ import pytest
 import threadpoolctl
 
 from streamcodec import decode_pool
-from streamcodec.pool.pairs.gather import Batch, batches_of, gather
+from streamcodec.pool.pairs.gather import Batch, Gathered, batches_of
 from tests.pool.lab import PRIMERS, bases, file_of, mates_of, pool_of, turned
 
 COUNT = 60
@@ -27,7 +27,10 @@ def batch(file, reads, title="m{}"):
 
 def found(molecules, batches):
     """How many of the molecules are whole among the gathered reads, either way round."""
-    reads = gather(batches)
+    gathered = Gathered()
+    for batch in batches:
+        gathered.add(batch)
+    reads = gathered.reads(is_last=True)
     text = "".join("ACGT"[code & 3] for code in reads.codes)
     spelt = {text[end - size : end] for end, size in zip(reads.ends, reads.lengths, strict=True)}
     return sum(molecule in spelt or turned(molecule) in spelt for molecule in molecules)

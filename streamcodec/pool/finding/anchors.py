@@ -28,18 +28,24 @@ class Anchor(NamedTuple):
 
     It starts `skip` bases after the `flank` (the constant bases before the body, such as a primer),
     in the read or its reverse complement. With no flank, it starts `skip` bases into the read, or
-    into its reverse complement if `backwards`.
+    into its reverse complement if `backwards`. It then starts before the read if `skip` is
+    negative.
     """
 
     flank: str = ""
     backwards: bool = False
     skip: int = 0
 
+    @property
+    def missing(self) -> int:
+        """How many of the body's first bases the read lacks."""
+        return max(-self.skip, 0)
+
     def starts(self, reads: Reads, numbers: Numbers) -> Starts:
         """The starts that this gives in these reads."""
         if not self.flank:
             starts = Starts.whole(numbers, self.backwards)
-            return starts._replace(offset=starts.offset + self.skip)
+            return starts._replace(offset=starts.offset + max(self.skip, 0))
         both = Starts.both_ways(numbers)
         ends, edits = reads.find(both, self.flank[-FLANK:])
         other_way = np.roll(edits, len(numbers))

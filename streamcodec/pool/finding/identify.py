@@ -24,6 +24,7 @@ from streamcodec.pool.shape import LEAST_STRANDS, MOST_INDEX_ROWS, WIDTH_LIMIT, 
 
 Keys = NDArray[np.uint64]
 _SAMPLE = 60_000
+_MOST_MISSING = 3
 _DECOY_SECTIONS = range(1 << 15, (1 << 15) + 6)  # no pool has so many
 _ENDS = [Anchor(), Anchor(backwards=True)]
 _NEAR_ENDS = [Anchor("", backwards, skip) for backwards in (False, True) for skip in range(1, 13)]
@@ -53,7 +54,7 @@ def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> 
 def _largest_pool(sample: "_Sample", chain: Chain, read_count: int) -> Found | None:
     """The pool of this chain that explains the most reads. A close second is an error."""
     found: list[Found] = []
-    for pool in _pools(_FirstBases(sample.all_keys, chain), read_count):
+    for pool in _pools(_FirstBases(sample, chain), read_count):
         found.append(sample.explained_by(pool))
         if found[-1].exact > 0.55:  # over half, so no other can have as many
             break
@@ -73,19 +74,21 @@ def _anchors_to_try(
         yield [Anchor(primers.forward)]
         yield [Anchor(primers.reverse)]  # they were given the other way round
         yield _ENDS  # they were trimmed off
+    for missing in range(1, _MOST_MISSING + 1):  # as after too much trimming
+        yield [anchor._replace(skip=-missing) for anchor in _ENDS]
 
 
 class _FirstBases:
     """The first bases of the sampled reads, sorted, for testing whether indexes occur there."""
 
-    def __init__(self, keys: Keys, chain: Chain) -> None:
-        self._keys, self.chain = keys, chain
+    def __init__(self, sample: "_Sample", chain: Chain) -> None:
+        self._keys, self._seen, self.chain = sample.all_keys, sample.seen, chain
         decoys = _decoys(chain)
         self._chance = (self._hits(decoys) + 1) / (len(decoys) + 2)
 
     def _hits(self, indexes: Keys) -> Numbers:
         """[d]: how many of the indexes share their first d bases with some read."""
-        after = np.searchsorted(self._keys, indexes)
+        after = np.searchsorted(self._keys, indexes := indexes & self._seen)
         nearest = np.minimum(*(self._keys.take(after - i, mode="clip") ^ indexes for i in (0, 1)))
         limits = np.uint64(2**64 - 1) >> np.arange(0, 64, 2, dtype=np.uint64)
         return np.searchsorted(np.sort(nearest), np.append(limits, np.uint64(0)), side="right")
@@ -146,7 +149,9 @@ class _Sample:
         starts = {
             a: OtherPools(reads, a, primers).without(a.starts(reads, numbers)) for a in anchors
         }
-        self._keys = {a: keys_of(reads.cut(starts[a], MOST_INDEX_ROWS)) for a in anchors}
+        lacking = np.uint64(2 * anchors[0].missing)  # which is the same for all
+        self.seen = np.uint64(2**64 - 1) >> lacking  # the bits of an index that a key can have
+        self._keys = {a: keys_of(reads.cut(starts[a], MOST_INDEX_ROWS)) >> lacking for a in anchors}
         self._starts, self._size = starts, len(numbers)
         self.all_keys = np.sort(np.concatenate(list(self._keys.values())))
 
@@ -154,8 +159,9 @@ class _Sample:
         """Keep the anchors that lead to this pool's indexes, where no better anchor does."""
         chain, width, rows = pool.words.scaled.chain, pool.words.width, pool.index_rows
         sections, shift = range(min(pool.sections, 4)), np.uint64(64 - 2 * rows)
-        indexes = np.concatenate([_index_keys(chain, width, s, rows) for s in sections]) >> shift
-        chance = 2 * np.isin(_decoys(chain) >> shift, indexes).mean() + len(indexes) / 4**rows
+        indexes = np.concatenate([_index_keys(chain, width, s, rows) for s in sections])
+        indexes, decoys = ((keys & self.seen) >> shift for keys in (indexes, _decoys(chain)))
+        chance = 2 * np.isin(decoys, indexes).mean() + len(indexes) / 4**rows
         hits = {
             a: self._starts[a].read[np.isin(k >> shift, indexes)] for a, k in self._keys.items()
         }

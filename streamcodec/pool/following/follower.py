@@ -8,6 +8,7 @@ from streamcodec.chain.scaling import Scaled
 from streamcodec.kernels.tables import CENTRE, UNKNOWN, Bytes, Floats, Rates, Vertices
 from streamcodec.pool import tuning
 from streamcodec.pool.following import learning
+from streamcodec.pool.following.seeds import Seeds
 from streamcodec.pool.following.symptoms import Symptoms, diagnose
 from streamcodec.pool.following.tracks import TrackSet
 
@@ -16,23 +17,31 @@ _SAMPLE = 400  # reads that the error rates are learnt from
 _INDEX_STEPS = 4  # of that learning, on the index rows
 
 
+class Pieces(NamedTuple):
+    length: float  # their mean
+    strands_at_last: int  # that one covered at the latest row
+
+
 class Measured(NamedTuple):
     reads: int  # that have a true track
     strands_seen: int
     spare_reads: int  # left out, since their strands had enough
     rates: Rates  # with what the qualities state already added to `substituted`
     needed: float  # the bits of correction that the hardest rows needed
+    pieces: Pieces | None  # if tracks were started from seeds
 
 
 class Follower:
-    """The Evidence of a section, from under its index rows [row, strand]."""
+    """The Evidence of a section, from under its index rows [row, strand].
 
-    def __init__(self, scaled: Scaled, indexes: Bytes, tracks: TrackSet) -> None:
-        self._rows, self._rates, self._chain = (
-            list(indexes),
-            tuning.FIRST_RATES,
-            scaled.probabilities,
-        )
+    It has the tracks of reads that start with an index, or seeds from which it starts its own.
+    """
+
+    def __init__(self, scaled: Scaled, indexes: Bytes, source: TrackSet | Seeds) -> None:
+        self._rows, self._rates = list(indexes), tuning.FIRST_RATES
+        self._chain, self._pieces = scaled.probabilities, 0.0
+        self._seeds = source if isinstance(source, Seeds) else None
+        tracks = source.no_tracks() if isinstance(source, Seeds) else source
         sample = tracks.sample(_SAMPLE)
         for _ in range(_INDEX_STEPS):
             self._rates = learning.fitted(sample, indexes, self._rates)
@@ -41,6 +50,7 @@ class Follower:
         self._tracks = tracks.living()
         true = tracks.posterior > tuning.TRUE
         self._indexed = tracks.state.read[true], tracks.state.strand[true], self._plain_rates()
+        self._renew_tracks(is_first=True)
         self._sample, self._sampled_at = self._tracks.sample(_SAMPLE), len(indexes)
         self._calibration = learning.Calibration()
         self._needed: list[float] = []
@@ -59,7 +69,7 @@ class Follower:
         of_truth = self._chances.take(4 * np.arange(len(row)) + row) / totals
         self._needed.append(-float(np.log2(of_truth).sum()))
         self._tracks.advance(row, self._rates)
-        self._tracks = self._tracks.living()
+        self._renew_tracks(is_first=False)
         # The rates change fast at first, as false tracks die, and then slowly along the strand.
         since = self._rows[self._sampled_at :]
         if len(since) >= min(2 * len(self._history) + 3, 24):
@@ -69,13 +79,20 @@ class Follower:
         if len(self._needed) == _CENSUS_ROW:
             self._census = self._count()
 
+    def _renew_tracks(self, is_first: bool) -> None:
+        if not self._seeds:
+            self._tracks = self._tracks.living()
+            return
+        self._tracks, fresh = self._seeds.renewed(self._tracks, self._rows, self._rates, is_first)
+        self._pieces += float(fresh.posterior @ fresh.copies)
+
     def _count(self) -> tuple[int, int]:
         """The reads that have a true track, and the strands that have one."""
         true = self._tracks.posterior > tuning.TRUE
         return int(self._tracks.copies[true].sum()), len(np.unique(self._tracks.state.strand[true]))
 
     def _plain_rates(self) -> Rates:
-        codes = self._tracks.reads[:: 1 + len(self._tracks.reads) // 200]
+        codes = self._tracks.reads[:: 1 + len(self._tracks.reads) // 200, :30_000]
         codes, rates = codes[codes < UNKNOWN], self._rates
         stated = float(np.mean(2 ** ((codes >> 2) / 2 - 20))) if len(codes) else 0
         return Rates(
@@ -86,10 +103,13 @@ class Follower:
         spans, rates = zip(*self._history or [(1, self._plain_rates())], strict=True)
         mean = Rates(*np.average(rates, axis=0, weights=spans).tolist())
         needed = float(np.percentile(self._needed, 95)) if self._needed else 0
-        return Measured(*self._census or self._count(), self._tracks.spare_reads, mean, needed)
+        reads, strands = self._census or self._count()
+        pieces = Pieces(self._seeds.piece_length, self._count()[1]) if self._seeds else None
+        reads = round(self._pieces) if pieces else reads
+        return Measured(reads, strands, self._tracks.spare_reads, mean, needed, pieces)
 
     def symptoms(self, length: int) -> Symptoms:
         """Why the next row could not be decoded, in strands of this length."""
         reads, strands, rates = self._indexed
-        rows = self._tracks.reads[reads, CENTRE:]
+        rows = self._tracks.reads[:, CENTRE:][reads]
         return diagnose(rows, strands, len(self._rows), length, sum(rates))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from streamcodec.kernels.tables import Bytes
 from streamcodec.pool import header, layout
 from streamcodec.pool.following.follower import Follower, Measured
+from streamcodec.pool.following.seeds import Seeds
 from streamcodec.pool.following.symptoms import Symptoms
 from streamcodec.pool.following.tracks import TrackSet
 from streamcodec.pool.header import PoolHeader
@@ -28,9 +29,9 @@ class SectionFailed(NamedTuple):
 Outcome = SectionDecoded | SectionFailed
 
 
-def decode_section(pool: Shape, indexes: Indexes, tracks: TrackSet) -> Outcome:
+def decode_section(pool: Shape, indexes: Indexes, source: TrackSet | Seeds) -> Outcome:
     """Follow the tracks down a section, until its end or a row that cannot be decoded."""
-    array, follower = pool.array_under(indexes), Follower(pool.words.scaled, indexes.rows, tracks)
+    array, follower = pool.array_under(indexes), Follower(pool.words.scaled, indexes.rows, source)
     root = header.root_of(pool.words)
     bits = read_root(root, array, follower) if root else None
     if fields := None if bits is None else header.parse(bits):

@@ -27,6 +27,7 @@ class TrackSet:
     copies: Numbers  # how many reads are the same as its own
     weight: Floats  # above 1 for a read that stands for several copies
     spare_reads: int  # left out, since their strands had enough
+    stays: float = tuning.STAYS
 
     @classmethod
     def start(cls, reads: Reads, found: Candidates, width: int, strands: int) -> "TrackSet":
@@ -74,6 +75,20 @@ class TrackSet:
             weight=self.weight[which],
         )
 
+    def joined(self, other: "TrackSet") -> "TrackSet":
+        """These tracks and others on the same reads. None competes with another."""
+        parts = (
+            np.concatenate(pair, axis=-1) for pair in zip(self.state, other.state, strict=True)
+        )
+        return replace(
+            self,
+            state=Tracks(*parts),
+            source=np.arange(len(self) + len(other), dtype=np.uint32),
+            posterior=np.append(self.posterior, other.posterior),
+            copies=np.append(self.copies, other.copies),
+            weight=np.append(self.weight, other.weight),
+        )
+
     def sample(self, count: int) -> "TrackSet":
         """A copy of the tracks of about so many reads."""
         read = np.cumsum(np.append(0, self.source[1:] != self.source[:-1]))[: len(self)]
@@ -88,7 +103,7 @@ class TrackSet:
         if len(self):
             run.advance(self.state, self.reads, row[None], rates, False)
             run.update_posteriors(
-                self.source, self.state.ratios[tables.LAST_STEP], self.posterior, tuning.STAYS
+                self.source, self.state.ratios[tables.LAST_STEP], self.posterior, self.stays
             )
 
     def evidence(self, width: int) -> Floats:

@@ -38,18 +38,33 @@ class Batch(NamedTuple):
         return cls(letters, qualities, titles)
 
 
-def gather(batches: Iterable[Batch], each: Map = map) -> Reads:
-    """All the reads in memory, with their mates joined to them."""
-    codes: list[Bytes] = []
-    lengths: list[Numbers] = []
-    names = matching.Names()
-    for batch in batches:
-        lengths.append(np.fromiter(map(len, batch.letters), np.intp))
-        codes.append(codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch))))
-        names.add(batch.file, batch.titles, len(batch.letters))
-    reads = Reads.of(codes, lengths)
-    codes.clear()
-    return joining.joined(reads, *names.pairs(reads), each)
+class Gathered:
+    """All the reads so far, in memory."""
+
+    def __init__(self, each: Map = map) -> None:
+        self._each, self._names, self._count = each, matching.Names(), 0
+        self._codes: list[Bytes] = []
+        self._lengths: list[Numbers] = []
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, batch: Batch) -> None:
+        self._lengths.append(np.fromiter(map(len, batch.letters), np.intp))
+        self._codes.append(codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch))))
+        self._names.add(batch.file, batch.titles, len(batch.letters))
+        self._count += len(batch.letters)
+
+    def sample(self) -> Reads:
+        """The latest few batches."""
+        return Reads.of(self._codes[-3:], self._lengths[-3:])
+
+    def reads(self, is_last: bool) -> Reads:
+        """With their mates joined to them. After the last call, the batches are let go."""
+        reads = Reads.of(self._codes, self._lengths)
+        if is_last:
+            self._codes.clear()
+        return joining.joined(reads, *self._names.pairs(reads), self._each)
 
 
 def _ascii(texts: Iterable[str]) -> bytes:

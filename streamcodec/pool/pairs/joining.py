@@ -1,7 +1,4 @@
-"""Joining the two reads of a pair, which run from opposite ends of one molecule.
-
-A strand is followed from its index on, so the read from the far end helps only through its mate.
-"""
+"""Joining the two reads of a pair, which run from opposite ends of one molecule."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,8 +58,9 @@ def _join(first: Reads, second: Reads) -> list[tuple[Bytes, Numbers]]:
     clearer = np.abs((own >> 2).astype(np.int8) - (other >> 2).astype(np.int8)) >= 6
     settled = np.where(both, np.minimum(own, other), whole)
     whole[agree] = np.where(differ & ~clearer, UNKNOWN, settled)[agree]
-    lengths = np.maximum(molecule, first.lengths)
-    apart = numbers[~agree | (both.sum(axis=1) < tuning.SURE_OVERLAP)]
+    is_sure = agree & (both.sum(axis=1) >= tuning.SURE_OVERLAP)
+    lengths = np.where(is_sure, molecule, np.maximum(molecule, first.lengths))  # with no adapter
+    apart = numbers[~is_sure]
     alone = second.cut(Starts.whole(apart, False), width)
     places = np.arange(2 * width)
     return [

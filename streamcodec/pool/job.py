@@ -1,0 +1,150 @@
+"""One pool's reads to its sections' payloads, by the quickest search that is enough."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from streamcodec.errors import DataError
+from streamcodec.pool import tuning
+from streamcodec.pool.finding.identify import Found, identify
+from streamcodec.pool.finding.other_pools import OtherPools
+from streamcodec.pool.following.candidates import Candidates, IndexSearch
+from streamcodec.pool.following.section import (
+    Outcome,
+    SectionDecoded,
+    SectionFailed,
+    decode_section,
+)
+from streamcodec.pool.following.seeds import Seeds
+from streamcodec.pool.following.tracks import TrackSet
+from streamcodec.pool.primers import Primers
+from streamcodec.pool.reads import Reads, Starts
+from streamcodec.pool.shape import Indexes, Shape
+from streamcodec.pool.workers import Map
+from streamcodec.running import one_blas_thread
+
+Progress = Callable[[str, int, int], object]  # a stage, its steps done, and all its steps
+_CHUNK = 8192  # reads that are searched at once
+_SEEDED_TASKS = 8  # each takes a copy of all seeds to the executor
+
+
+class Job:
+    """`each` runs work on threads, and `on_executor`, if there is one, the sections."""
+
+    def __init__(
+        self,
+        reads: Reads,
+        found: Found,
+        primers: Primers | None,
+        each: Map,
+        on_executor: Map | None,
+        progress: Progress,
+    ) -> None:
+        self._reads, self._found, self._pool, self._primers = reads, found, found.shape, primers
+        self._each, self._on_executor, self._progress = each, on_executor, progress
+        self._others = OtherPools(reads, found.anchors[0], primers)
+        self._indexes = list(each(self._pool.indexes, range(self._pool.sections)))
+
+    def run(self) -> list[Outcome]:
+        """The outcome of each section. After a failure, the sections that follow are left out.
+
+        Each search takes over at the section where those before it failed.
+        """
+        done: list[Outcome] = []
+        failure = None
+        for search in self._searches():
+            for outcome in search(len(done)):
+                if isinstance(outcome, SectionFailed):
+                    failure = _more_telling(failure, outcome)
+                    break
+                done.append(outcome)
+                failure = None
+                self._progress("section", len(done), self._pool.sections)
+            if len(done) == self._pool.sections:
+                break
+        done += [failure] if failure else []
+        self._others.check(done[0].header.length if done[0].header else None)
+        if isinstance(done[-1], SectionDecoded):
+            self._others.warn_if_unchecked()
+        return done
+
+    def _searches(self) -> Iterator[Callable[[int], Iterator[Outcome]]]:
+        reads, found = self._reads, self._found
+        low, usual, high = np.percentile(reads.lengths[:: 1 + len(reads) // 10_000], [25, 50, 75])
+        is_broken = found.anchors[0].missing or high - low > tuning.BROKEN * usual
+        if is_broken and not self._is_mixed():
+            yield self._by_seeds
+        # With several clean indexes for each strand, the reads with worse ones are seldom needed.
+        if found.exact * len(reads) > tuning.EASY * self._pool.strands:
+            yield partial(self._by_indexes, thorough=False)
+        yield partial(self._by_indexes, thorough=True)
+        if not is_broken and not self._is_mixed():
+            yield self._by_seeds
+
+    def _is_mixed(self) -> bool:
+        """Whether the primers keep another pool out. Its pieces would pass for this one's."""
+        if self._primers is None:
+            return False
+        with suppress(DataError):
+            found = identify(self._reads, [self._pool.words.scaled.chain], None)
+            return bool(
+                found
+                and found.shape.strands == self._pool.strands
+                and found.exact > tuning.MORE_THAN_OURS * self._found.exact
+            )
+        return True
+
+    def _by_seeds(self, first: int) -> Iterator[Outcome]:
+        seeds = Seeds(self._reads, self._pool.strands, self._found.anchors[0].missing)
+        indexes = self._indexes[first:]
+        size = -(-len(indexes) // _SEEDED_TASKS) if self._on_executor else 1
+        tasks = ((indexes[at : at + size], seeds) for at in range(0, len(indexes), size))
+        for outcomes in (self._on_executor or self._each)(partial(_sections, self._pool), tasks):
+            yield from outcomes
+
+    def _by_indexes(self, first: int, thorough: bool) -> Iterator[Outcome]:
+        pool, width = self._pool, self._pool.words.width
+        found = self._candidates(thorough)
+        sections = (found.strand // width).astype(np.uint16)
+        order = np.argsort(sections, kind="stable")
+        ends = np.searchsorted(sections[order], np.arange(pool.sections + 1))
+
+        def task(section: int) -> tuple[list[Indexes], TrackSet]:
+            own = found.take(order[ends[section] : ends[section + 1]])
+            return [self._indexes[section]], TrackSet.start(self._reads, own, width, pool.strands)
+
+        numbers = range(first, pool.sections)
+        if self._on_executor:
+            results = self._on_executor(partial(_sections, pool), map(task, numbers))
+        else:
+            results = self._each(lambda section: _sections(pool, task(section)), numbers)
+        return (outcomes[0] for outcomes in results)
+
+    def _candidates(self, thorough: bool) -> Candidates:
+        indexes = IndexSearch([rows for rows, _ in self._indexes])
+
+        def search(first: int) -> Candidates:
+            numbers = np.arange(first, min(first + _CHUNK, len(self._reads)))
+            starts = Starts.joined([a.starts(self._reads, numbers) for a in self._found.anchors])
+            return indexes.search(self._reads, self._others.without(starts), thorough)
+
+        firsts, parts = range(0, len(self._reads), _CHUNK), []
+        for part in self._each(search, firsts):
+            parts.append(part)
+            self._progress("batch", len(parts), len(firsts))
+        return Candidates.joined(parts)
+
+
+def _sections(pool: Shape, task: tuple[list[Indexes], TrackSet | Seeds]) -> list[Outcome]:
+    """Decode the sections with these indexes. It may run in another process."""
+    with one_blas_thread:
+        return [decode_section(pool, indexes, task[1]) for indexes in task[0]]
+
+
+def _more_telling(old: SectionFailed | None, new: SectionFailed) -> SectionFailed:
+    """Of two failures of one section. Only whole reads show symptoms, so those come first."""
+    if old is None:
+        return new
+    return max(new, old, key=lambda failure: failure.row - 10 * bool(failure.measured.pieces))
