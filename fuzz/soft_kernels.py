@@ -9,6 +9,7 @@ from streamcodec.chain.scaling import scale
 from streamcodec.code.composition import CompositionMatcher
 from streamcodec.kernels.tables import (
     BAND,
+    ERASED,
     LANES,
     SLACK,
     WINDOW,
@@ -98,6 +99,15 @@ def propagate(choices):
     syndrome = matrix.syndrome(checks, rng.integers(0, 2, symbols * width, np.uint8))
     likelihoods = rng.uniform(0.01, 1, (symbols, 1 << width)).astype(np.float32) ** 3
     return [checks, syndrome, likelihoods, choices.below(4), np.zeros(symbols * width)]
+
+
+def fill_erasures(choices):
+    rng, size = _rng(choices), choices.pick((60, 900))
+    checks = matrix.row_checks(size, size // 3 * choices.between(1, 2))
+    syndrome = matrix.syndrome(checks, bits := rng.integers(0, 2, size, np.uint8))
+    bits[0] ^= choices.one_in(4)
+    bits[rng.permutation(size)[: len(syndrome) * choices.between(0, 21) // 20]] = ERASED
+    return [checks, syndrome, bits]
 
 
 def eliminate(choices):

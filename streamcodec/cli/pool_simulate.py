@@ -19,6 +19,10 @@ from streamcodec.study.simulate_pools import Experiment, Point
 @click.command()
 @click.option("--errors", default=0.02, show_default=True, help="The chance of one at each base.")
 @click.option("--loss", default=0.02, show_default=True, help="The chance that a strand is lost.")
+@click.option("--breaks", default=0.0, help="The chance that a read is cut at each base.")
+@click.option(
+    "--spread", default=0.0, help="Uneven coverage: the deviation of ln(a strand's share)."
+)
 @options.numbers_option("--rates", "0.5,1,1.5", "The rates to try, in bits a base.")
 @options.numbers_option("--reads", "0.5,1,2,3,5,10", "The mean reads of a strand to try.")
 @click.option("--size", default=19_456, show_default=True, help="The file's bytes.")
@@ -33,6 +37,8 @@ from streamcodec.study.simulate_pools import Experiment, Point
 def simulate(
     errors: float,
     loss: float,
+    breaks: float,
+    spread: float,
     rates: list[float],
     reads: list[float],
     size: int,
@@ -50,10 +56,11 @@ def simulate(
     It encodes random files, reads their strands at random, and decodes them. Of the errors, 53% are
     substitutions, 45% deletions and 2% insertions, all independent.
     """
-    experiment = Experiment(chain, size, length, errors, loss, seed)
+    experiment = Experiment(chain, size, length, errors, loss, seed, spread, breaks)
     threads = thread_count(threads)
     rates, reads = experiment.possible(sorted(set(rates))), sorted(set(reads))
     title = f"{size:,} bytes in strands of {length}, {100 * errors:g}% errors, {100 * loss:g}% lost"
+    title += f", {100 * breaks:g}% breaks" * bool(breaks) + f", spread {spread:g}" * bool(spread)
     with ExitStack() as stack:
         if plot is not None:
             kind, figure = figures.kind_of(plot), figures.new_figure()

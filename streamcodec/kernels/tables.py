@@ -36,6 +36,7 @@ MAX_PART = 16384
 BAND, CENTRE, WINDOW = 12, 5, 16
 NEXT_SYMBOLS, LAST_STEP, ALL_STEPS = slice(-2), -2, -1  # the rows of Tracks.ratios
 UNKNOWN = 252
+ERASED = 2  # in place of a bit
 MAX_EDITS = 3
 LANES = 16
 NAT = 32  # a log-likelihood ratio in 16 bits counts in steps of 1 / NAT

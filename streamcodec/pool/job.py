@@ -62,7 +62,7 @@ class Job:
                 done.append(outcome)
                 failure = None
                 self._progress("section", len(done), self._pool.sections)
-            if len(done) == self._pool.sections:
+            if len(done) == self._pool.sections or (failure and _is_final(failure)):
                 break
         done += [failure] if failure else []
         self._others.check(done[0].header.length if done[0].header else None)
@@ -141,6 +141,12 @@ def _sections(pool: Shape, task: tuple[list[Indexes], TrackSet | Seeds]) -> list
     """Decode the sections with these indexes. It may run in another process."""
     with one_blas_thread:
         return [decode_section(pool, indexes, task[1]) for indexes in task[0]]
+
+
+def _is_final(failure: SectionFailed) -> bool:
+    """Whether no other search can do better."""
+    measured = failure.measured
+    return bool(measured.pieces and failure.header and sum(measured.rates) < tuning.FEW_ERRORS)
 
 
 def _more_telling(old: SectionFailed | None, new: SectionFailed) -> SectionFailed:

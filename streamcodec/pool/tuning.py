@@ -35,11 +35,12 @@ STAYS = 1 - 1e-4  # the chance that a read does not turn to nonsense at a base. 
 DEAD, TRUE = 1e-4, 0.9  # posteriors at which a track is dropped, and is counted. By trial.
 COPY_WEIGHT = 0.3  # times ln(identical reads), is added to a weight. By trial on PCR copies.
 FIRST_TRY = 100_000  # reads. If they are deep, they are tried before any more are taken.
-DEEP = 30  # they are deep if the words in their bodies mostly occur so often
+DEEP = 100  # they are deep if the words in their bodies mostly occur so often
 
 # Pieces of strands
 MORE_THAN_OURS = 1.5  # times our primers' reads: if more start with our indexes, the tube is mixed
 BROKEN = 0.25  # reads are taken for pieces if their middle half varies so much in length
+FEW_ERRORS = 0.02  # with no more, seeds find all that a search for indexes would
 CONSTANT = 0.04  # a word is a primer's or an adapter's if it is in this share of the reads
 LOPSIDED = 0.2  # between two mixes of letters, the sum of the differences in their shares
 SPARE_SEED = 2  # bases in a seed, beyond those that would tell all places in the pool apart

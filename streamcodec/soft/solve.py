@@ -1,8 +1,9 @@
 """Finding the likeliest bits that have a given syndrome.
 
-Belief propagation comes first. Where it fails, ordered statistics (Fossorier and Lin, 1995) solve
-for the least reliable bits and list the likeliest solutions, for the caller to pick from.
-Last, few_errors.py looks for errors that seemed reliable.
+Where many bits are erased, the checks are solved for those. Belief propagation is next. Where it
+fails, ordered statistics (Fossorier and Lin, 1995) solve for the least reliable bits and list the
+likeliest solutions, for the caller to pick from. Last, few_errors.py looks for errors that seemed
+reliable.
 """
 
 from collections.abc import Iterator
@@ -12,9 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.kernels import run
-from streamcodec.kernels.tables import Bytes, Checks, Floats
+from streamcodec.kernels.tables import ERASED, Bytes, Checks, Floats
 from streamcodec.soft import few_errors, matrix
 
+_ERASED_ODDS = 8  # a bit with lesser odds either way is taken for erased
+_MOSTLY_ERASED = 0.7  # of the checks: near so many erasures, belief propagation stalls
 _ROUNDS = 80
 # Long propagation helps with errors, but with many erasures it spoils the order of reliability.
 _ROUNDS_BEFORE_SOLVING = (3, 12)
@@ -24,6 +27,7 @@ _BEST = 12  # so many of the cheapest flips are each combined with...
 _LOOSE = 7  # ...every choice of so many bits that cost nearly nothing to flip
 _LISTED = 200
 _MOST_OPEN = 4
+_MOST_GUESSED = 20  # bits of which nothing is known, beyond one for each check
 _MOST_EXPECTED = 8  # wrong bits. With more, a search for four is hopeless.
 
 
@@ -32,12 +36,19 @@ def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[
 
     `likelihoods` is [symbol, label]. Each symbol's label is the next few bits, the lowest first.
     """
+    odds = _propagate(checks, syndrome, likelihoods, 0)[0]
+    is_erased = (odds > 1 / _ERASED_ODDS) & (odds < _ERASED_ODDS)
+    if _MOSTLY_ERASED * len(syndrome) < np.count_nonzero(is_erased) <= len(syndrome):
+        bits = np.where(is_erased, np.uint8(ERASED), odds > 1)
+        if run.fill_erasures(checks, syndrome, bits):
+            yield bits
     last_odds, is_done = _propagate(checks, syndrome, likelihoods, _ROUNDS)
     if is_done:
         yield (last_odds > 1).view(np.uint8)
-    if len(syndrome) * len(last_odds) > _MOST_CELLS:
+    is_hopeless = np.count_nonzero((odds > 1 / 1.5) & (odds < 1.5)) > len(syndrome) + _MOST_GUESSED
+    if is_hopeless or len(syndrome) * len(last_odds) > _MOST_CELLS:
         return
-    unaided = _Echelon(checks, syndrome, _propagate(checks, syndrome, likelihoods, 0)[0])
+    unaided = _Echelon(checks, syndrome, odds)
     yield from unaided.likely_solutions()
     for rounds in _ROUNDS_BEFORE_SOLVING:
         odds, _ = _propagate(checks, syndrome, likelihoods, rounds)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from streamcodec.formats.nucleotides import reverse_complement
 from streamcodec.kernels.tables import Bytes
 
 # Of all errors: substitutions, deletions and insertions, as Gimpel et al. mix them.
@@ -17,17 +18,33 @@ def sequence(
     errors: float = 0,
     loss: float = 0,
     even: bool = False,
+    spread: float = 0,
+    breaks: float = 0,
 ) -> list[str]:
     """Reads in random order. A strand is lost with the chance `loss`, or else read `depth` times.
 
-    That number is exact if `even`, and otherwise the mean of a Poisson distribution.
+    That number is exact if `even`, and otherwise the mean of a Poisson distribution. Each
+    strand's mean is log-normal with this `spread`. Each read is cut at every base with the chance
+    `breaks`, and gives all its pieces, either way round.
     """
     letters = np.frombuffer("".join(strands).encode(), np.uint8).reshape(len(strands), -1)
-    counts = np.full(len(strands), round(depth)) if even else rng.poisson(depth, len(strands))
+    means = depth * rng.lognormal(-(spread**2) / 2, spread, len(strands)) if spread else depth
+    counts = np.full(len(strands), round(depth)) if even else rng.poisson(means, len(strands))
     counts[rng.random(len(strands)) < loss] = 0
     sources = rng.permutation(np.repeat(np.arange(len(strands)), counts.astype(np.intp)))
     batches = (sources[first : first + _BATCH] for first in range(0, len(sources), _BATCH))
-    return [read for batch in batches for read in damaged(letters[batch], errors, rng)]
+    reads = [read for batch in batches for read in damaged(letters[batch], errors, rng)]
+    return broken(reads, breaks, rng) if breaks else reads
+
+
+def broken(reads: list[str], breaks: float, rng: np.random.Generator) -> list[str]:
+    """The pieces, in random order. The base at a break is lost."""
+    letters = np.frombuffer(" ".join(reads).encode(), np.uint8).copy()
+    letters[rng.random(len(letters), np.float32) < breaks] = ord(" ")
+    pieces = letters.tobytes().decode().split()
+    return [
+        reverse_complement(pieces[i]) if i % 2 else pieces[i] for i in rng.permutation(len(pieces))
+    ]
 
 
 def damaged(letters: Bytes, errors: float, rng: np.random.Generator) -> list[str]:

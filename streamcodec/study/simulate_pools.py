@@ -35,13 +35,17 @@ class Experiment:
     errors: float
     loss: float
     seed: int
+    spread: float = 0
+    breaks: float = 0
 
     def __post_init__(self) -> None:
         whole_number("size", self.size, 0)
         whole_number("seed", self.seed, 0)
-        for name, share in (("errors", self.errors), ("loss", self.loss)):
+        for name, share in (("errors", self.errors), ("loss", self.loss), ("breaks", self.breaks)):
             if not 0 <= share < 1:
                 raise UsageError(f"{name} must be from 0 to below 1, as in 0.05, not {share:g}")
+        if not 0 <= self.spread <= 2:
+            raise UsageError(f"spread must be from 0 to 2, as in 0.3, not {self.spread:g}")
 
     def possible(self, rates: Sequence[float]) -> list[float]:
         """The rates that can be had, with a warning for any other. It raises if none can."""
@@ -89,7 +93,15 @@ class Experiment:
         rng = np.random.default_rng([self.seed, trial])
         data = rng.bytes(self.size)
         strands = encode.spell(encode.bodies(data, self._layout(rate)), None)
-        reads = sequence(strands, rng, depth=depth, errors=self.errors, loss=self.loss)
+        reads = sequence(
+            strands,
+            rng,
+            depth=depth,
+            errors=self.errors,
+            loss=self.loss,
+            spread=self.spread,
+            breaks=self.breaks,
+        )
         try:
             return decode_pool(reads, chain=shape.dna_chain(self.chain)) == data
         except DataError:

@@ -26,6 +26,7 @@
 #include "transpose.h"
 #include "trellis.h"
 #include "composition.h"
+#include "erasures.h"
 #include "walk.h"
 
 #include "frame.h"
@@ -34,8 +35,8 @@
 
 PyMethodDef KERNELS[] = {
     K(add_product), K(advance), K(connect), K(correct), K(count), K(dematch), K(detect),
-    K(eliminate), K(fill), K(find_markers), K(follow_shares), K(gather), K(lay_out),
-    K(lifted_syndromes), K(locate), K(match), K(nearby), K(place), K(propagate), K(rank),
+    K(eliminate), K(fill), K(fill_erasures), K(find_markers), K(follow_shares), K(gather),
+    K(lay_out),    K(lifted_syndromes), K(locate), K(match), K(nearby), K(place), K(propagate), K(rank),
     K(read_rows), K(reroute), K(reserve), K(stitch), K(sweep), K(syndromes), K(unrank), K(unstitch),
     K(unwalk), K(update_posteriors), K(vote), K(walk),
     K(whiten), K(write_root), K(write_rows),

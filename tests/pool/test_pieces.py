@@ -1,0 +1,87 @@
+"""Pools from reads that start anywhere, on executors, and from far more reads than they need."""
+
+from concurrent.futures import ProcessPoolExecutor
+from itertools import chain, repeat
+
+import numpy as np
+import pytest
+
+from benchmarks.pool_decay import decayed
+from streamcodec import DataError, UsageError, decode_pool, encode_pool
+from streamcodec.formats.nucleotides import reverse_complement
+from streamcodec.pool.decode import PoolDecoder
+from streamcodec.pool.pairs.gather import batches_of
+from streamcodec.study.sequencer import sequence
+
+DATA = np.random.default_rng(0).bytes(5000)
+PRIMERS = "ACACGACGCTCTTCCGATCT", "GGTTCAGACGTGTGCTAACG"
+
+
+def reads_of(strands, depth=10, **damage):
+    return sequence(strands, np.random.default_rng(0), depth=depth, errors=0.007, **damage)
+
+
+def either_way(reads):
+    return [reverse_complement(read) if i % 2 else read for i, read in enumerate(reads)]
+
+
+def with_long_deletions(reads):
+    return [read[: i % 130] + read[i % 130 + 5 + i % 16 :] for i, read in enumerate(reads)]
+
+
+def concatemers(reads):
+    reads = either_way(reads)
+    return ["".join(reads[first : first + 3]) for first in range(0, len(reads), 3)]
+
+
+CHANNELS = {
+    "decay": lambda strands: list(decayed(strands, np.random.default_rng(0))),
+    "decay, one mate": lambda strands: [a for a, _ in decayed(strands, np.random.default_rng(0))],
+    "breaks": lambda strands: reads_of(strands, breaks=0.02, spread=0.3),
+    "short": lambda strands: [read[:100] for read in either_way(reads_of(strands))],
+    "no start": lambda strands: [read[2:] for read in reads_of(strands)],
+    "long deletions": lambda strands: with_long_deletions(reads_of(strands)),
+    "concatemers": lambda strands: concatemers(reads_of(strands, depth=4)),
+}
+
+
+@pytest.mark.parametrize("name", CHANNELS)
+def test_pieces(name):
+    assert decode_pool(CHANNELS[name](encode_pool(DATA, rate=1.2))) == DATA
+
+
+def test_broken_strands_with_primers():
+    reads = reads_of(encode_pool(DATA, primers=PRIMERS), breaks=0.015)
+    assert decode_pool(reads) == decode_pool(reads, primers=PRIMERS) == DATA
+
+
+def test_primers_never_give_another_pool():
+    ours = reads_of(encode_pool(DATA, primers=PRIMERS), depth=1, breaks=0.015)
+    other = encode_pool(DATA[::-1], primers=("TTGCAGTCCATGAGCTTAGC", "CATGGCTAGTTCAGGATCCA"))
+    with pytest.raises(DataError):
+        decode_pool(ours + reads_of(other, breaks=0.015), primers=PRIMERS)
+
+
+def test_the_report_and_a_failure_tell_of_the_pieces():
+    strands = encode_pool(DATA)
+    _, report = PoolDecoder(None, None, 1).decode(batches_of(reads_of(strands, breaks=0.02)))
+    assert 35 < report.piece_length < 60
+    with pytest.raises(DataError, match=r"pieces of about \d+ bases.*would help"):
+        decode_pool(reads_of(strands, depth=1.5, breaks=0.02))
+
+
+def test_reads_that_add_nothing_are_not_taken():
+    reads = reads_of(encode_pool(DATA[:1000]))
+    endless = chain.from_iterable(repeat(reads, 10**7 // len(reads)))
+    assert decode_pool(endless) == DATA[:1000]
+    assert next(endless, None)
+
+
+def test_sections_on_other_processes():
+    data = np.random.default_rng(1).bytes(40_000)
+    strands = encode_pool(data, length=60, rate=1.0)
+    with ProcessPoolExecutor(1) as executor:
+        assert len(strands) > 4096 and decode_pool(strands, executor=executor) == data
+        assert decode_pool(CHANNELS["breaks"](encode_pool(DATA)), executor=executor) == DATA
+    with pytest.raises(UsageError, match="executor must be"):
+        decode_pool(strands, executor=4)
