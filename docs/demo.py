@@ -1,4 +1,4 @@
-"""`make demo`: a real file becomes codewords, and then a DNA pool, and comes back after damage."""
+"""`make demo`: a real file becomes two streams and a DNA pool, and comes back after damage."""
 
 import random
 import subprocess
@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from streamcodec import Chain
+from streamcodec.study.channels import Slips
 from streamcodec.study.sequencer import sequence
 
 original = Path(sys.argv[1] if len(sys.argv) > 1 else typing.__file__).read_bytes()
@@ -49,6 +50,17 @@ with tempfile.TemporaryDirectory() as name:
     if (folder / "back").read_bytes() != original:
         sys.exit("The decoded file differs.")
     print("The decoded file equals the original.\n")
+
+    slips = ["--rate", "0.45", "--slips", "--format", "bits"]
+    run("encode", "file", *slips)
+    sent = np.unpackbits(np.fromfile(folder / "file.bits", np.uint8))
+    received = Slips(q=2, error_rate=0.002).send(sent, np.random.default_rng(0))
+    np.packbits(received).tofile(folder / "file.bits")
+    print(f"Of its {len(sent):,} symbols, 0.2% each are now deleted, inserted and changed.")
+    run("decode", "file.bits", "-o", "unslipped", *slips)
+    if (folder / "unslipped").read_bytes() != original:
+        sys.exit("The file from the slipped stream differs.")
+    print("The file from the slipped stream equals the original.\n")
 
     print(run("pool", "encode", "file", "-o", "pool.fasta"), end="")
     strands = (folder / "pool.fasta").read_text().split()[1::2]

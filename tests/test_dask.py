@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
-from streamcodec import TruncatedError, UsageError, decode, encode, simulate
+from streamcodec import TruncatedError, UsageError, decode, decode_pool, encode, encode_pool, simulate
 
 STUDY = {"n": 512, "m": 8, "correct": 2, "error_rates": [1e-3], "trials": 12}
 
@@ -86,3 +86,5 @@ def test_a_cluster(tmp_path):
         assert dask.dataframe.read_csv(names, blocksize=None).a.sum().compute() == table.a.sum()
         assert dask.bag.read_text(names).count().compute() == 1002
         assert simulate(**STUDY, executor=client.get_executor()) == simulate(**STUDY)
+        strands = encode_pool(data := bytes(range(256)) * 150, length=60)
+        assert len(strands) > 4096 and decode_pool(strands, executor=client.get_executor()) == data
