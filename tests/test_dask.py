@@ -11,7 +11,15 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
-from streamcodec import TruncatedError, UsageError, decode, decode_pool, encode, encode_pool, simulate
+from streamcodec import (
+    TruncatedError,
+    UsageError,
+    decode,
+    decode_pool,
+    encode,
+    encode_pool,
+    simulate,
+)
 
 STUDY = {"n": 512, "m": 8, "correct": 2, "error_rates": [1e-3], "trials": 12}
 

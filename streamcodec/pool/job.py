@@ -150,7 +150,7 @@ def _is_final(failure: SectionFailed) -> bool:
 
 
 def _more_telling(old: SectionFailed | None, new: SectionFailed) -> SectionFailed:
-    """Of two failures of one section. Only whole reads show symptoms, so those come first."""
-    if old is None:
-        return new
-    return max(new, old, key=lambda failure: failure.row - 10 * bool(failure.measured.pieces))
+    """Of two failures of a section. Of seeds and indexes, the first tried suits the reads."""
+    if old and (old.measured.pieces or new.measured.pieces) and new.row < old.row + 10:
+        return old
+    return new

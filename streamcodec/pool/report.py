@@ -89,7 +89,7 @@ def failure(pool: Shape, report: PoolReport, failed: SectionFailed) -> str:
         return text + (
             f"The reads are pieces of about {pieces.length:.0f} bases, and at that base they cover "
             f"{pieces.strands_at_last / pool.words.width:.0%} of the strands. More of the stored "
-            "DNA, more reads, or a library that keeps longer pieces would help"
+            "DNA, more reads, or longer reads would help"
         )
     if is_mixed:
         return text + (

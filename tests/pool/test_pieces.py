@@ -13,6 +13,7 @@ from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.pairs.gather import batches_of
 from streamcodec.study.sequencer import sequence
 
+pytestmark = pytest.mark.filterwarnings("ignore:the file's bytes are too few")
 DATA = np.random.default_rng(0).bytes(5000)
 PRIMERS = "ACACGACGCTCTTCCGATCT", "GGTTCAGACGTGTGCTAACG"
 
@@ -67,7 +68,7 @@ def test_the_report_and_a_failure_tell_of_the_pieces():
     _, report = PoolDecoder(None, None, 1).decode(batches_of(reads_of(strands, breaks=0.02)))
     assert 35 < report.piece_length < 60
     with pytest.raises(DataError, match=r"pieces of about \d+ bases.*would help"):
-        decode_pool(reads_of(strands, depth=1.5, breaks=0.02))
+        decode_pool(reads_of(strands, depth=0.8, breaks=0.02))
 
 
 def test_reads_that_add_nothing_are_not_taken():

@@ -3,6 +3,7 @@
 import io
 import json
 import pickle
+import re
 from collections import Counter
 from functools import cache
 from pathlib import Path
@@ -224,4 +225,14 @@ def test_misuse_of_soft_input():
 def test_simulate(options, rates):
     options = {key: value for key, value in options.items() if key != "format"}
     results = streamcodec.simulate(error_rates=rates, trials=2, **options)
+    assert [result.codewords_lost for result in results] == [0, 1]
+
+
+@pytest.mark.parametrize("options", [{"rate": 0.3}, {"rate": 0.65}, {"rate": 0.53, "slips": True}])
+def test_the_tolerance_that_it_states_is_about_right(options):
+    stated = inspect.info(io.BytesIO(encode(b"", format="fasta", **options)), Options())[
+        "tolerance"
+    ]
+    share = float(re.search(r"[\d.]+", stated)[0]) / 100
+    results = streamcodec.simulate(error_rates=[share, 2 * share], trials=1, **options)
     assert [result.codewords_lost for result in results] == [0, 1]

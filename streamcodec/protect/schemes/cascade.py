@@ -54,7 +54,7 @@ class CascadeScheme(RatedScheme):
     def tolerance(self) -> str:
         top = self.highest_rate()
         # Measured: frames are safe if the noise takes no more than this share of the correction.
-        wrong = error_rate_at(self.chain, 0.72 * (top - self.asked_rate))
+        wrong = error_rate_at(self.chain, 0.63 * (top - self.asked_rate))
         return f"about {100 * wrong:.2g}% of the symbols wrong"
 
     def encode_body(self, room: Bytes, height: int) -> Bytes:

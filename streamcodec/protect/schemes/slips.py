@@ -77,8 +77,9 @@ class SlipScheme(RatedScheme):
 
     @property
     def tolerance(self) -> str:
-        # Measured: one slip of each kind and one change cost about as much as so many changes.
-        each = error_rate_at(self.chain, 0.6 * (self.highest_rate() - self.asked_rate)) / 5
+        # Measured: one slip of each kind and one change cost about as much as five changes.
+        spare = self.highest_rate() - self.asked_rate - 0.035  # less what bad luck takes in a row
+        each = error_rate_at(self.chain, 0.65 * spare) / 5
         return f"about {100 * each:.2g}% each of the symbols deleted, inserted and changed"
 
     def encode_body(self, room: Bytes, height: int) -> Bytes | None:
