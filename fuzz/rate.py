@@ -17,7 +17,7 @@ _OPTIONS = (
     {"rate": 0.4, "m": 2, "format": "bits"},
     {"rate": 0.9, "m": 1500, "format": "bits", "chain": "a=3,b=2,c=1", "parity": (1, 2)},
     {"rate": 1.2, "m": 2, "format": "fasta", "chain": "dna-weak"},
-    {"rate": 0.15, "m": 24, "format": "bits", "slips": True},
+    {"rate": 0.3, "m": 64, "format": "bits", "slips": True},
 )
 _RATES = (1e-300, 1e-5, 0.3, 0.69, 7.9, float("nan"), float("inf"), -1.0)
 
@@ -30,7 +30,9 @@ def seeds():
 def _stream(number):
     """Its data has no zero byte, so that a fill never passes for it."""
     data = np.random.default_rng(number).integers(1, 256, 2500, np.uint8).tobytes()
-    return data, streamcodec.encode(data, **_OPTIONS[number])
+    blob = streamcodec.encode(data, **_OPTIONS[number])
+    assert streamcodec.decode(blob, **_OPTIONS[number]) == data
+    return data, blob
 
 
 def _forged(choices, blob):

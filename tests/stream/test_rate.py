@@ -198,6 +198,7 @@ def test_a_title_carries_the_options():
         ({"rate": 0.5, "format": "llr"}, "for reading"),
         ({"rate": 0.7}, "the highest is about 0.69"),
         ({"rate": 0.68, "slips": True, "format": "bits"}, "the highest is about 0.6"),
+        ({**SLIPS, "m": 40, "rate": 0.2}, "marker: with slips, use a larger m"),
         ({"rate": "0.5"}, "must be a number"),
         ({"rate": 0.5, "m": 99_999}, "smaller m"),
     ],

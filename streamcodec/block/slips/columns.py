@@ -41,9 +41,8 @@ def _find(
     for reach in _REACHES:
         found = received.find(markers, range(first - reach, first + reach), rates, height, drift)
         count = _count_found(found)
-        if not 0 < count < len(markers) or found.ends[count] + 2 * _RUN * height > len(
-            received.codes
-        ):
+        last = len(received.codes) - 2 * _RUN * height
+        if not 0 < count < len(markers) or found.ends[count] > last:
             break
     return found
 

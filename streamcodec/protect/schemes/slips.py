@@ -22,6 +22,7 @@ from streamcodec.soft.words import Words
 _LEAST_WIDTH = 4000
 _MARKER_BITS = 13  # a marker is as long as so many bits of data would be
 _MOST_MARKER_ROWS = 64
+_LEAST_MARKER_BITS = 8  # with fewer, even a clean column might not be found
 
 
 def row_height(chain: Chain) -> int:
@@ -105,6 +106,11 @@ class SlipScheme(RatedScheme):
 def _array(scheme: SlipScheme) -> MarkedArray | None:
     """With the longest syndromes that leave room for a full packet."""
     (words, z), marker_rows = _words_and_z(scheme.chain), scheme._marker_rows
+    if marker_rows * scheme.chain.entropy < _LEAST_MARKER_BITS:
+        advice = "a larger m" if marker_rows < _MOST_MARKER_ROWS else "a chain with more entropy"
+        raise UsageError(
+            f"these columns have too little room for a marker: with slips, use {advice}"
+        )
     count = scheme._rows(scheme.m) - marker_rows - z
     rows = SoftRows.strongest(words, count, 8 * (scheme.capacity + RECORD_BYTES))
     return MarkedArray(words, marker_rows, rows.checks, z) if rows else None
