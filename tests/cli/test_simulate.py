@@ -41,7 +41,7 @@ def test_a_scheme_left_out_is_a_note_beside_clean_json():
     assert result.stderr.startswith("streamcodec: corrected is left out")
 
 
-@pytest.mark.filterwarnings("error", "ignore:.* deprecated - use ")  # old matplotlib says so
+@pytest.mark.filterwarnings("error", "ignore:.* deprecated(,| -) use ")  # by old matplotlib
 @pytest.mark.parametrize("channel", ["--error-rates=0,1e-3", "--error-rates=0", "--bursts=9"])
 def test_a_plot_is_a_png(channel, tmp_path):
     assert "fixed-order" in run(channel, "--plot", tmp_path / "out.png").stdout
