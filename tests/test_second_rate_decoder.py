@@ -45,7 +45,7 @@ def test_decodes_vector(name):
         (700, {"chain": "rll-1-7", "rate": 0.4, "m": 3}),
         (900, {"chain": "dna-weak", "rate": 1.1, "m": 2, "format": "fasta", "parity": "1/3"}),
         (300, {"chain": "00=2,01=1,10=1", "rate": 0.35, "m": 1001, "format": "bits"}),
-        (600, {"chain": "a=2,b=1", "rate": 0.3, "m": 16_008, "format": "text", "slips": True}),
+        (600, {"chain": "a=2,b=1", "rate": 0.3, "m": 61_364, "format": "text", "slips": True}),
     ],
     ids=["container", "fasta-parity", "short-rows", "slips-single-symbols"],
 )
