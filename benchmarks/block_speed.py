@@ -126,7 +126,7 @@ def pages():
         "clean": (new.decode, page),
         "3% soft": (new.decode_soft, gaussian(page, 0.03, rng)),
         "3% soft, version 1": (old.decode_soft, gaussian(old_page, 0.03, rng)),
-        "8.5% soft, near the limit": (new.decode_soft, gaussian(page, 0.085, rng)),
+        "8% soft, near the limit": (new.decode_soft, gaussian(page, 0.08, rng)),
         "hopeless": (new.decode_soft, gaussian(page, 0.15, rng)),
     }
     best = dict.fromkeys(runs, np.inf)

@@ -27,6 +27,7 @@ _BEST = 12  # so many of the cheapest flips are each combined with...
 _LOOSE = 7  # ...every choice of so many bits that cost nearly nothing to flip
 _LISTED = 200
 _MOST_OPEN = 4
+_MOST_ENTROPY = 1.5  # in bits, for each check
 _MOST_GUESSED = 20  # bits of which nothing is known, beyond one for each check
 _MOST_EXPECTED = 8  # wrong bits. With more, a search for four is hopeless.
 
@@ -45,8 +46,7 @@ def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[
     last_odds, is_done = _propagate(checks, syndrome, likelihoods, _ROUNDS)
     if is_done:
         yield (last_odds > 1).view(np.uint8)
-    is_hopeless = np.count_nonzero((odds > 1 / 1.5) & (odds < 1.5)) > len(syndrome) + _MOST_GUESSED
-    if is_hopeless or len(syndrome) * len(last_odds) > _MOST_CELLS:
+    if _is_hopeless(odds, len(syndrome)) or len(syndrome) * len(last_odds) > _MOST_CELLS:
         return
     unaided = _Echelon(checks, syndrome, odds)
     yield from unaided.likely_solutions()
@@ -55,6 +55,14 @@ def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[
         yield from _Echelon(checks, syndrome, odds).likely_solutions()
     yield from _Echelon(checks, syndrome, last_odds).likely_solutions()
     yield from unaided.solutions_with_few_errors(len(likelihoods))
+
+
+def _is_hopeless(odds: NDArray[np.float64], checks: int) -> bool:
+    """Whether far more is unknown of the bits than the checks can tell."""
+    wrong = np.clip(np.minimum(odds, 1 / odds), 1e-30, 1)
+    entropy = np.sum(np.log2(1 + wrong) - wrong / (1 + wrong) * np.log2(wrong))
+    erased = np.count_nonzero(wrong > 2 / 3)
+    return bool(erased > checks + _MOST_GUESSED or entropy > _MOST_ENTROPY * checks)
 
 
 def _propagate(
