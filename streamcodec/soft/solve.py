@@ -27,6 +27,7 @@ _BEST = 12  # so many of the cheapest flips are each combined with...
 _LOOSE = 7  # ...every choice of so many bits that cost nearly nothing to flip
 _LISTED = 200
 _MOST_OPEN = 4
+_NEAR_HALF = 0.44
 _MOST_ENTROPY = 1.5  # in bits, for each check
 _MOST_GUESSED = 20  # bits of which nothing is known, beyond one for each check
 _MOST_EXPECTED = 8  # wrong bits. With more, a search for four is hopeless.
@@ -46,7 +47,7 @@ def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[
     last_odds, is_done = _propagate(checks, syndrome, likelihoods, _ROUNDS)
     if is_done:
         yield (last_odds > 1).view(np.uint8)
-    if _is_hopeless(odds, len(syndrome)) or len(syndrome) * len(last_odds) > _MOST_CELLS:
+    if _is_hopeless(checks, syndrome, odds) or len(syndrome) * len(last_odds) > _MOST_CELLS:
         return
     unaided = _Echelon(checks, syndrome, odds)
     yield from unaided.likely_solutions()
@@ -57,12 +58,18 @@ def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[
     yield from unaided.solutions_with_few_errors(len(likelihoods))
 
 
-def _is_hopeless(odds: NDArray[np.float64], checks: int) -> bool:
-    """Whether far more is unknown of the bits than the checks can tell."""
+def _is_hopeless(checks: Checks, syndrome: Bytes, odds: NDArray[np.float64]) -> bool:
+    """Whether far more is unknown of the bits than the checks can tell.
+
+    Likelihoods may claim too little, so the likeliest bits must also fail about half of the checks.
+    """
+    count, failed = len(syndrome), syndrome ^ matrix.syndrome(checks, (odds > 1).view(np.uint8))
+    if failed.mean() < _NEAR_HALF:
+        return False
     wrong = np.clip(np.minimum(odds, 1 / odds), 1e-30, 1)
     entropy = np.sum(np.log2(1 + wrong) - wrong / (1 + wrong) * np.log2(wrong))
     erased = np.count_nonzero(wrong > 2 / 3)
-    return bool(erased > checks + _MOST_GUESSED or entropy > _MOST_ENTROPY * checks)
+    return bool(erased > count + _MOST_GUESSED or entropy > _MOST_ENTROPY * count)
 
 
 def _propagate(

@@ -157,3 +157,10 @@ def test_the_constraint_pays_only_against_strong_interference(interference, rate
         ("constrained", lost[0]),
         ("unconstrained", lost[1]),
     ]
+
+
+def test_version_1_reads_likelihoods_that_claim_too_little():
+    code, rng = BlockCode("no-11", 4096, 0.4, version=1), np.random.default_rng(0)
+    blocks = code.encode(rng.integers(0, 2, (8, code.bits)))
+    received = blocks ^ (rng.random(blocks.shape) < 0.01)
+    assert BlockCode("no-11", 4096, 0.4).decode_soft(1.5 * np.eye(2)[received])[1].sum() >= 6
