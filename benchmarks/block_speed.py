@@ -78,7 +78,7 @@ def soft_decoding():
     """Both get the rows of one page: the same matrix, and noise on bits with the same bias."""
     code, rng = streamcodec.BlockCode("no-11", PAGE, 0.46, version=1), np.random.default_rng(0)
     rows = code._code.layout.rows
-    checks, size, share = rows.matrix, rows.words.free.code_bits, 0.382
+    checks, size, share = rows.matrix(rows.checks), rows.words.free.code_bits, 0.382
     sparse = csr_matrix((np.ones(len(checks.bits), np.uint8), checks.bits, checks.starts))
     words = (rng.random((rows.count, size)) < share).astype(np.uint8)
     chances = np.exp(gaussian(words, 0.03, rng), dtype=np.float32) * np.float32([1 - share, share])

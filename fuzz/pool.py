@@ -3,29 +3,28 @@
 import gzip
 import io
 import warnings
-from binascii import crc_hqx
 from functools import lru_cache
 from unittest import mock
 
-import numpy as np
-
 from fuzz.choices import Choices, noise_seeds
-from streamcodec import DataError
-from streamcodec.pool import encode, header, layout, shape
+from streamcodec import DataError, encode_pool
+from streamcodec.pool import header
 from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.files.read import read_batches
 from streamcodec.pool.pairs.gather import Gathered
 from streamcodec.pool.primers import Primers
 
 _DATA = bytes(range(256)) * 130
-# Bytes, length, rate and chain. The last has two sections.
+# Bytes, length, rate, chain, version and longest run. The last has two sections.
+_EVEN = "A=1,C=1,G=1,T=1"
 _POOLS = (
-    (200, 60, 0.8, "dna-weak"),
-    (0, 150, 1, "dna-weak"),
-    (2000, 100, 1.3, "dna-weak"),
-    (900, 75, 0.5, "dna-run3"),
-    (1500, 90, 1, "A=1,C=1,G=1,T=1"),
-    (31_000, 60, 1, "dna-weak"),
+    (200, 60, 0.8, "dna-weak", 1, 0),
+    (0, 150, 1, _EVEN, 2, 4),
+    (2000, 100, 1.3, "dna-weak", 2, 4),
+    (900, 75, 0.5, "dna-run3", 2, 0),
+    (1500, 90, 1, _EVEN, 1, 0),
+    (2500, 90, 1.5, _EVEN, 2, 3),
+    (31_000, 60, 1, _EVEN, 2, 4),
 )
 _PRIMERS = Primers("ACACGACGCTCTTCCGATCT", "AGACGTGTGCTCTTCCGATCT")
 _COMPLEMENT = str.maketrans("ACGT", "TGCA")
@@ -68,27 +67,24 @@ def _batches(file):
 
 @lru_cache(maxsize=16)
 def _strands(pool, has_primers, forged):
-    """`forged` is None, or the fields of a header that takes the true one's place."""
-    size, length, rate, chain = pool
-    chosen, build = layout.choose(size, length, rate, shape.dna_chain(chain)), header.build
-    with mock.patch.object(
-        header, "build", lambda *true: _forged(forged) if forged else build(*true)
+    """`forged` is None, or a header that takes the true one's place."""
+    size, *values = pool
+    options = dict(zip(("length", "rate", "chain", "version", "max_run"), values, strict=True))
+    build, primers = header.build, _PRIMERS if has_primers else None
+    with (
+        mock.patch.object(header, "build", lambda true: build(forged or true)),
+        mock.patch("streamcodec.pool.encode.decode_pool"),
+        warnings.catch_warnings(action="ignore"),
     ):
-        bodies = encode.bodies(_DATA[:size], chosen)
-    return encode.spell(bodies, _PRIMERS if has_primers else None)
-
-
-def _forged(fields):
-    """A header's bits, with a right CRC."""
-    version, length, checks = fields
-    raw = (version << 36 | length << 14 | checks).to_bytes(5)
-    return np.unpackbits(np.frombuffer(raw + crc_hqx(raw, 0xFFFF).to_bytes(2), np.uint8))
+        return encode_pool(_DATA[:size], primers=primers, **options)
 
 
 def _decode(choices):
     rng, pool, forged = choices.random(), choices.pick(_POOLS), None
     if choices.one_in(3):
-        forged = choices.pick((1, 1, 1, 0, 15)), choices.near(pool[1], 12), choices.near(100, 14)
+        version, rules = choices.pick((1, 2, 2, 2, 0, 15)), choices.pick((0, 0, 1, 2, 6, 511))
+        sizes = choices.near(pool[1], 12), choices.near(100, 14)
+        forged = header.PoolHeader(version, choices.one_in(3), rules, *sizes)
     strands = _strands(pool, choices.one_in(2), forged)
     edits, form = choices.size(12), choices.pick(_FORMS)
     count, names = len(strands) * choices.below(30) // 10, 1 << choices.between(6, 20)

@@ -24,6 +24,7 @@ from streamcodec.soft.trellis import trellis_of
 
 # These work in floating point, and agree only up to rounding.
 INEXACT = ("propagate", "advance", "update_posteriors", "vote", "lay_out", "find_markers")
+INEXACT += ("slide", "unswap")
 # This one rounds to whole numbers after that.
 ROUNDED = ("detect",)
 _CHAINS = ("no-11", "rare-101", "dna-weak", "0=5,1=2", "ab=3,bc=2,ca=2,ba=1,cc=1")
@@ -165,6 +166,35 @@ def locate(choices):
     reads = _reads(choices, rng, 1 + choices.size(100))
     pattern = rng.integers(0, 4, 1 + choices.size(63), np.uint8)
     return [reads, pattern, *np.zeros((2, len(reads)), np.uint32)]
+
+
+def slide(choices):
+    rng, size, offsets = _rng(choices), 1 + choices.size(40), 1 + choices.size(150)
+    reads = _reads(choices, rng, 2 * size + offsets - 1)
+    short, long = (part.copy() for part in np.split(reads, [size], axis=1))
+    return [short, long, 1.3, -2.7, np.zeros((len(reads), offsets), np.float32)]
+
+
+def _risks(choices, rng):
+    width = 1 + choices.size(200)
+    banned = rng.integers(1, 15, width, np.uint8) * (rng.random(width) < choices.pick((0.1, 0.5)))
+    vertices, order = (
+        rng.integers(0, choices.pick((1, 4)), width, np.uint16),
+        rng.permutation(width),
+    )
+    return [banned, order[np.argsort(vertices[order], kind="stable")].astype(np.uint32), vertices]
+
+
+def swap_banned(choices):
+    width = len((risks := _risks(choices, rng := _rng(choices)))[0])
+    return [*risks, rng.integers(0, 4, width, np.uint8), np.zeros(width, np.uint32)]
+
+
+def unswap(choices):
+    width = len((risks := _risks(choices, rng := _rng(choices)))[0])
+    prior, likelihoods = rng.random((2, width, 4), np.float32)
+    found = np.full(width, width, np.uint32), np.zeros(width, np.float32)
+    return [*risks, prior + 0.1, likelihoods**8 + 1e-3, *found]
 
 
 def nearby(choices):

@@ -70,7 +70,7 @@ def test_decodes_fresh_pool(size, length, rate, chain):
     data = random.Random(1).randbytes(size)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
-        bodies = streamcodec.encode_pool(data, length=length, rate=rate, chain=chain)
+        bodies = streamcodec.encode_pool(data, length=length, rate=rate, chain=chain, version=1)
     assert decode(shuffled(bodies), counts_of(chain)) == data
 
 

@@ -94,8 +94,30 @@ length_option = click.option(
 pool_chain_option = click.option(
     "--chain",
     metavar="SPEC",
-    help="dna-run3 forbids runs above 3. Any chain over ACGT serves.  [default: dna-weak]",
+    help="Any chain over ACGT, such as dna-weak. It turns off the default rules.  "
+    "[default: all four bases alike]",
 )
+
+
+def rule_options(command: _F) -> _F:
+    """What every strand of a pool must keep to, and the format that can do so."""
+    for option in (
+        click.option(
+            "--format-version", type=int, help="1 writes the older format, with no rules."
+        ),
+        click.option(
+            "--avoid",
+            metavar="MOTIF,...",
+            multiple=True,
+            help="Motifs that no strand may have, either way round. IUPAC letters are allowed.",
+        ),
+        click.option("--gc", metavar="LOW-HIGH", help="Each body's percent.  [default: 35-65]"),
+        click.option(
+            "--max-run", type=int, metavar="N", help="Of one base; 0 for any.  [default: 4]"
+        ),
+    ):
+        command = option(command)
+    return command
 
 
 def numbers_option(flag: str, default: str, help: str) -> Callable[[_F], _F]:

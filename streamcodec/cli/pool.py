@@ -17,6 +17,7 @@ from streamcodec.cli.options import (
     output_option,
     pool_chain_option,
     quiet_option,
+    rule_options,
 )
 from streamcodec.cli.pool_simulate import simulate
 from streamcodec.cli.progress import stages
@@ -24,7 +25,7 @@ from streamcodec.cli.table import columns
 from streamcodec.errors import DataError, UsageError
 from streamcodec.pool import order_sheet
 from streamcodec.pool.decode import Batch, PoolDecoder
-from streamcodec.pool.encode import MOST_BYTES, PoolDesign, design, shortfall
+from streamcodec.pool.encode import MOST_BYTES, PoolDesign, RuleOptions, design, shortfall
 from streamcodec.pool.files import folders
 from streamcodec.pool.files.read import read_batches
 from streamcodec.pool.report import PoolReport, reads_used
@@ -48,6 +49,7 @@ pool.add_command(simulate)
     "--rate", default=1.0, show_default=True, help="The file's bits for each base. Less is safer."
 )
 @pool_chain_option
+@rule_options
 @click.option(
     "--primers", "pair", metavar="FWD,REV", help="Both 5' to 3', to go around each strand."
 )
@@ -69,6 +71,10 @@ def encode(
     length: int,
     rate: float,
     chain: str | None,
+    max_run: int | None,
+    gc: str | None,
+    avoid: Sequence[str],
+    format_version: int | None,
     pair: str | None,
     pool_name: str | None,
     output: str | None,
@@ -81,14 +87,17 @@ def encode(
     if pool_name is not None:
         order_sheet.check_pool_name(pool_name)
     with source(path) as (file, _), sink(output, force, file, chain) as out:
-        strands, chosen, size = made = design(file.read(MOST_BYTES + 1), length, rate, chain, pair)
+        data, rules = file.read(MOST_BYTES + 1), RuleOptions(max_run, gc, ",".join(avoid))
+        strands, chosen, size, _ = made = design(
+            data, length, rate, chain, pair, rules, format_version
+        )
         lines = order_sheet.sheet(strands, pool_name) if is_sheet else order_sheet.fasta(strands)
         out.writelines(line.encode() for line in lines)
     if not is_quiet():
         click.echo(_described(made), err=output == "-")
     if message := shortfall(size, rate, chosen):
         note(message)
-    if order_sheet.tolerated_loss(chosen) < 0.01:
+    if order_sheet.tolerated_loss(made) < 0.01:
         note("at this rate the pool tolerates almost no damage: lower --rate before you order it")
     if (bases := len(strands[0])) > order_sheet.USUAL_LONGEST:
         note(
@@ -103,12 +112,12 @@ def encode(
 
 def _described(made: PoolDesign) -> str:
     """The strands as they will be ordered, and so with their primers."""
-    strands, chosen, size = made
+    strands, chosen, size, _ = made
     longest, gc = order_sheet.runs_and_gc(strands)
     low, high = np.percentile(gc, [2.5, 97.5])
     bits, bases = 8 * size / len(strands), len(strands[0])
     with_primers = ", or {} with primers" if bases > chosen.length else ""
-    loss, errors = order_sheet.tolerated_loss(chosen), order_sheet.tolerated_errors(chosen)
+    loss, errors = order_sheet.tolerated_loss(made), order_sheet.tolerated_errors(made)
     return columns(
         [
             ("strands", f"{len(strands):,} of {chosen.length} bases" + with_primers.format(bases)),

@@ -11,6 +11,7 @@ from streamcodec.cli import options
 from streamcodec.cli.files import sink
 from streamcodec.cli.progress import progress
 from streamcodec.cli.table import columns
+from streamcodec.pool.encode import RuleOptions
 from streamcodec.running import thread_count
 from streamcodec.study import figures
 from streamcodec.study.simulate_pools import Experiment, Point
@@ -28,6 +29,7 @@ from streamcodec.study.simulate_pools import Experiment, Point
 @click.option("--size", default=19_456, show_default=True, help="The file's bytes.")
 @options.length_option
 @options.pool_chain_option
+@options.rule_options
 @click.option("--trials", default=5, show_default=True, help="Pools for each rate and depth.")
 @click.option("--seed", default=0, show_default=True, help="Picks the files and the damage.")
 @options.code_options("threads")
@@ -44,6 +46,10 @@ def simulate(
     size: int,
     length: int,
     chain: str | None,
+    max_run: int | None,
+    gc: str | None,
+    avoid: Sequence[str],
+    format_version: int | None,
     trials: int,
     seed: int,
     threads: int,
@@ -56,7 +62,10 @@ def simulate(
     It encodes random files, reads their strands at random, and decodes them. Of the errors, 53% are
     substitutions, 45% deletions and 2% insertions, all independent.
     """
-    experiment = Experiment(chain, size, length, errors, loss, seed, spread, breaks)
+    rules = RuleOptions(max_run, gc, ",".join(avoid))
+    experiment = Experiment(
+        chain, size, length, errors, loss, seed, spread, breaks, rules, format_version
+    )
     threads = thread_count(threads)
     rates, reads = experiment.possible(sorted(set(rates))), sorted(set(reads))
     title = f"{size:,} bytes in strands of {length}, {100 * errors:g}% errors, {100 * loss:g}% lost"

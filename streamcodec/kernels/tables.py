@@ -38,6 +38,7 @@ NEXT_SYMBOLS, LAST_STEP, ALL_STEPS = slice(-2), -2, -1  # the rows of Tracks.rat
 UNKNOWN = 252
 ERASED = 2  # in place of a bit
 MAX_EDITS = 3
+PARTNERS = 6
 LANES = 16
 NAT = 32  # a log-likelihood ratio in 16 bits counts in steps of 1 / NAT
 

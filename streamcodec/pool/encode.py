@@ -6,12 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcodec.chain.spec import Spec
-from streamcodec.errors import UsageError
+from streamcodec.errors import DataError, UsageError, whole_number
 from streamcodec.kernels.tables import Bytes
-from streamcodec.pool import header, layout, shape
+from streamcodec.pool import choosing, header, shape
+from streamcodec.pool.choosing import Request
+from streamcodec.pool.decode import decode_pool
+from streamcodec.pool.layout import LEAST_LENGTH, MOST_LENGTH, PARITY_ROWS, PoolLayout
 from streamcodec.pool.primers import Primers, PrimerSpec, parse
+from streamcodec.pool.rules.array import NoSwapError, RuledArray
+from streamcodec.pool.rules.bans import are_kept
+from streamcodec.pool.rules.options import AvoidSpec, GcSpec, RuleOptions
 
-MOST_BYTES = layout.MOST_BYTES
+__all__ = ["MOST_BYTES", "PoolDesign", "RuleOptions", "design", "encode_pool", "shortfall"]
+
+MOST_BYTES = choosing.MOST_BYTES
+_BITS_FOR_A_STRANGER = 25  # of correction, for a swap with no partner: two errors that seem sure
+_LOOSEN = "Loosen them, or lower the rate, or give a chain that keeps them by itself"
 
 
 def encode_pool(
@@ -21,6 +31,10 @@ def encode_pool(
     rate: float = 1.0,
     chain: Spec | None = None,
     primers: PrimerSpec = None,
+    max_run: int | None = None,
+    gc: GcSpec = None,
+    avoid: AvoidSpec = None,
+    version: int | None = None,
 ) -> list[str]:
     """The strands of a DNA pool that holds `data`.
 
@@ -28,11 +42,15 @@ def encode_pool(
     What the rate leaves over goes to correction. Data under 19,000 bytes may get a lower rate.
     `primers` is "FWD,REV" or a pair: a strand is FWD, the body and REV's reverse complement.
 
-    >>> strands = encode_pool(bytes(20_000), length=100, rate=1.25)
-    >>> len(strands), len(strands[0])
-    (1280, 100)
+    No strand has a run above `max_run`, GC outside `gc` percent, or a motif of `avoid` either way
+    round. Those are 4 and (35, 65) unless a chain is given. 0 and (0, 100) turn them off.
+    `version=1` writes the older format, which has no rules.
+
+    >>> strands = encode_pool(bytes(20_000), length=100, rate=1.25, max_run=3, avoid=["GAATTC"])
+    >>> len(strands), len(strands[0]), any("AAAA" in s or "GAATTC" in s for s in strands)
+    (1280, 100, False)
     """
-    pool = design(data, length, rate, chain, primers)
+    pool = design(data, length, rate, chain, primers, RuleOptions(max_run, gc, avoid), version)
     if message := shortfall(pool.size, rate, pool.layout):
         warnings.warn(message, stacklevel=2)
     return pool.strands
@@ -40,22 +58,68 @@ def encode_pool(
 
 class PoolDesign(NamedTuple):
     strands: list[str]  # with their primers
-    layout: layout.PoolLayout
+    layout: PoolLayout
     size: int  # of the file
+    spent: float  # the share of the correction that the rules take in the hardest row
 
 
 def design(
-    data: bytes, length: int, rate: float, chain: Spec | None, primers: PrimerSpec
+    data: bytes,
+    length: int,
+    rate: float,
+    chain: Spec | None,
+    primers: PrimerSpec,
+    options: RuleOptions,
+    version: int | None,
 ) -> PoolDesign:
     try:
         data = memoryview(data).tobytes()
     except TypeError:
         raise UsageError(f"data must be bytes, not {type(data).__name__}") from None
-    pair, chosen = parse(primers), layout.choose(len(data), length, rate, shape.dna_chain(chain))
-    return PoolDesign(spell(bodies(data, chosen), pair), chosen, len(data))
+    pair = parse(primers)
+    chosen = layout_for(len(data), length, rate, chain, pair, options, version)
+    try:
+        rows, spent, is_doubtful = _bodies(data, chosen)
+    except NoSwapError as error:
+        raise UsageError(_unkept(error.args[0], chosen)) from None
+    if chosen.rules and not are_kept(chosen.rules, rows):
+        raise UsageError(f"a strand could not keep its GC along with the other rules. {_LOOSEN}")
+    if is_doubtful:
+        try:
+            decode_pool(_spelt(rows, None), chain=chosen.shape.words.scaled.chain)
+        except DataError:
+            raise UsageError(
+                f"the rules change so many bases that the pool could not be decoded. {_LOOSEN}"
+            ) from None
+    return PoolDesign(_spelt(rows, pair), chosen, len(data), spent)
 
 
-def shortfall(size: int, rate: float, chosen: layout.PoolLayout) -> str | None:
+def layout_for(
+    size: int,
+    length: int,
+    rate: float,
+    chain: Spec | None,
+    primers: Primers | None,
+    options: RuleOptions,
+    version: int | None,
+) -> PoolLayout:
+    """In that version, or else in the newest that has room."""
+    length = whole_number("length", length, LEAST_LENGTH, MOST_LENGTH)
+    newest = header.VERSIONS[-1]
+    number = newest if version is None else whole_number("version", version, 1, newest)
+    resolved = shape.dna_chain(shape.DEFAULT_CHAINS[number] if chain is None else chain)
+    rules = options.rules(length, resolved, primers, has_defaults=chain is None and number > 1)
+    if rules and number == 1:
+        raise UsageError("version 1 of pools has no rules: leave out the version, or the rules")
+    try:
+        return Request(length, resolved, number, rules).choose(size, rate)
+    except UsageError:
+        if rules or version or chain is None:
+            raise
+        return Request(length, resolved, 1).choose(size, rate)
+
+
+def shortfall(size: int, rate: float, chosen: PoolLayout) -> str | None:
     """What to say if a small file gets a lower rate than was asked for."""
     strands = chosen.shape.strands
     if (got := 8 * size / (strands * chosen.length)) >= float(rate) * (1 - 1e-9):
@@ -66,26 +130,42 @@ def shortfall(size: int, rate: float, chosen: layout.PoolLayout) -> str | None:
     )
 
 
-def bodies(data: bytes, chosen: layout.PoolLayout) -> Bytes:
-    """The strands without primers, as indices into ACGT: [strand, position]."""
-    pool, words, capacity = chosen.shape, chosen.shape.words, chosen.rows.capacity
+def _bodies(data: bytes, chosen: PoolLayout) -> tuple[Bytes, float, bool]:
+    """The bases as [position, strand], what the rules spent, and whether that may be too much."""
+    pool, capacity = chosen.shape, chosen.rows.capacity
     payload = np.frombuffer(header.with_checksum(data), np.uint8)
-    root = header.root_of(words)
-    assert root is not None
-    header_words = root.words(header.build(chosen.length, chosen.rows.checks))
-    strands = np.empty((words.width, pool.sections, chosen.length), np.uint8)
+    rows = np.empty((chosen.length, pool.words.width, pool.sections), np.uint8)
+    spent, moved = 0.0, 0.0
     for section in range(pool.sections):
         first, skipped = divmod(section * capacity, 8)
         bits = np.unpackbits(payload[first : first + capacity // 8 + 2])[skipped:][:capacity]
-        array = pool.array_under(pool.indexes(section))
-        for word in header_words + chosen.rows.encode(np.pad(bits, (0, capacity - len(bits)))):
-            array.append(word)
-        strands[:, section] = np.transpose(array.rows)
-    return strands.reshape(pool.strands, chosen.length)
+        array = chosen.section(section, np.pad(bits, (0, capacity - len(bits))))
+        rows[..., section] = array.rows
+        if isinstance(array, RuledArray):
+            swaps = np.array(array.swaps)[: chosen.length - PARITY_ROWS * chosen.fields.has_parity]
+            costs = swaps @ [choosing.BITS_FOR_A_SWAP, _BITS_FOR_A_STRANGER]
+            spent = max(spent, (costs[-len(chosen.rows.syndromes) :] / chosen.rows.syndromes).max())
+            # A decoder must read the rules from the strands whose first bases they left alone.
+            moved = max(moved, 2 * swaps[: chosen.index_rows + 2].sum() / pool.words.width)
+    return rows.reshape(chosen.length, pool.strands), spent, spent > 0.7 or moved > 0.4
 
 
-def spell(strands: Bytes, primers: Primers | None) -> list[str]:
-    """Bodies as letters, between their primers."""
-    letters = shape.BASES.encode().ljust(256)
-    texts = (strand.tobytes().translate(letters).decode() for strand in strands)
-    return list(map(primers.around, texts) if primers else texts)
+def _unkept(row: int, chosen: PoolLayout) -> str:
+    start = f"the rules cannot be kept at base {row + 1} of the body, where the chain's counts"
+    ends = chosen.rules.primer_ends if chosen.rules else ("", "")
+    for name, end, distance in zip(
+        Primers._fields, ends, (row, chosen.length - 1 - row), strict=True
+    ):
+        if end and distance < 3:
+            return (
+                f"{start} put every base next to the {name} primer's end, {end}: add a base to "
+                "that end, or loosen the rules"
+            )
+    return f"{start} need a base that too few strands may take. {_LOOSEN}"
+
+
+def _spelt(rows: Bytes, primers: Primers | None) -> list[str]:
+    """Bodies [position, strand] as letters, between their primers."""
+    text = rows.T.tobytes().translate(shape.BASES.encode().ljust(256)).decode()
+    bodies = (text[at : at + len(rows)] for at in range(0, len(text), len(rows)))
+    return list(map(primers.around, bodies) if primers else bodies)

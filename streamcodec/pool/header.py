@@ -5,26 +5,32 @@ from typing import NamedTuple
 
 import numpy as np
 import xxhash
-from construct import BitsInteger, BitStruct
+from construct import BitsInteger, BitStruct, Flag
 
 from streamcodec.errors import UnsupportedError
 from streamcodec.kernels.tables import Bytes
 from streamcodec.soft.root import Root
+from streamcodec.soft.rows import root_row_bits
 from streamcodec.soft.words import Words
 
-VERSION = 1
+VERSIONS = (1, 2)
 BITS = 56
 PREFIX_BYTES = 4 + 16  # the size, and XXH3-128
+NO_RULES, USUAL_RULES, MOST_RULE_BYTES = 0, 1, 511
 _PAIRS_FOR_A_BIT = 6
 _FIELDS = BitStruct(
     "version" / BitsInteger(4),
-    "reserved" / BitsInteger(10),
+    "has_parity" / Flag,
+    "rules" / BitsInteger(9),
     "length" / BitsInteger(12),
     "checks" / BitsInteger(14),
 )
 
 
 class PoolHeader(NamedTuple):
+    version: int
+    has_parity: bool
+    rules: int  # NO_RULES, USUAL_RULES, or the bytes that state them, with their CRC
     length: int  # of a strand's body
     checks: int  # the bits of a syndrome
 
@@ -38,22 +44,41 @@ def root_of(words: Words) -> Root | None:
     return Root(words, BITS, most) if most else None
 
 
-def build(length: int, checks: int) -> Bytes:
-    """The header's bits."""
-    fields = _FIELDS.build({"version": VERSION, "reserved": 0, "length": length, "checks": checks})
-    return np.unpackbits(np.frombuffer(fields + crc_hqx(fields, 0xFFFF).to_bytes(2), np.uint8))
+def rules_root(words: Words, fields: PoolHeader) -> Root | None:
+    """Those that state the rules, if any do. Until they are read, the rules' swaps are errors."""
+    most = 2 * root_row_bits(words, fields.checks) // 3
+    return Root(words, 8 * fields.rules, most) if most and fields.rules > USUAL_RULES else None
 
 
-def parse(bits: Bytes) -> PoolHeader | None:
-    """The header in these bits, or None if it is damaged."""
-    data = np.packbits(bits).tobytes()
-    if crc_hqx(data[:-2], 0xFFFF) != int.from_bytes(data[-2:]):
+def with_crc(data: bytes) -> Bytes:
+    """Their bits, and those of their CRC."""
+    return np.unpackbits(np.frombuffer(data + crc_hqx(data, 0xFFFF).to_bytes(2), np.uint8))
+
+
+def without_crc(bits: Bytes | None) -> bytes | None:
+    """Undo `with_crc`. None if they are damaged."""
+    if bits is None:
         return None
-    fields = _FIELDS.parse(data[:-2])
-    if fields.version != VERSION or fields.reserved:
-        what = f"version {fields.version}" if fields.version != VERSION else "a later feature"
+    data = np.packbits(bits).tobytes()
+    return data[:-2] if crc_hqx(data[:-2], 0xFFFF) == int.from_bytes(data[-2:]) else None
+
+
+def build(fields: PoolHeader) -> Bytes:
+    """The header's bits."""
+    return with_crc(_FIELDS.build(fields._asdict()))
+
+
+def parse(bits: Bytes | None) -> PoolHeader | None:
+    """The header in these bits, or None if it is damaged."""
+    if (data := without_crc(bits)) is None:
+        return None
+    parsed = _FIELDS.parse(data)
+    fields = PoolHeader(*(parsed[name] for name in PoolHeader._fields))
+    is_known = fields.version in VERSIONS
+    if not is_known or (fields.version == 1 and (fields.has_parity or fields.rules)):
+        what = "a later feature" if is_known else f"version {fields.version}"
         raise UnsupportedError(f"the pool needs {what} of the format: upgrade streamcodec")
-    return PoolHeader(fields.length, fields.checks)
+    return fields
 
 
 def with_checksum(data: bytes) -> bytes:

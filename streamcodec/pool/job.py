@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from streamcodec.errors import DataError
-from streamcodec.pool import tuning
+from streamcodec.kernels.tables import MAX_EDITS, Bytes
+from streamcodec.pool import shape, tuning
 from streamcodec.pool.finding.identify import Found, identify
 from streamcodec.pool.finding.other_pools import OtherPools
 from streamcodec.pool.following.candidates import Candidates, IndexSearch
@@ -19,9 +20,10 @@ from streamcodec.pool.following.section import (
 )
 from streamcodec.pool.following.seeds import Seeds
 from streamcodec.pool.following.tracks import TrackSet
+from streamcodec.pool.layout import PoolLayout
 from streamcodec.pool.primers import Primers
 from streamcodec.pool.reads import Reads, Starts
-from streamcodec.pool.shape import Indexes, Shape
+from streamcodec.pool.shape import Shape
 from streamcodec.pool.workers import Map
 from streamcodec.running import one_blas_thread
 
@@ -45,7 +47,8 @@ class Job:
         self._reads, self._found, self._pool, self._primers = reads, found, found.shape, primers
         self._each, self._on_executor, self._progress = each, on_executor, progress
         self._others = OtherPools(reads, found.anchors[0], primers)
-        self._indexes = list(each(self._pool.indexes, range(self._pool.sections)))
+        self._layout: PoolLayout | None = None
+        self._seeds: Seeds | None = None
 
     def run(self) -> list[Outcome]:
         """The outcome of each section. After a failure, the sections that follow are left out.
@@ -56,6 +59,9 @@ class Job:
         failure = None
         for search in self._searches():
             for outcome in search(len(done)):
+                if isinstance(outcome, PoolLayout):
+                    self._layout = outcome
+                    return self.run()
                 if isinstance(outcome, SectionFailed):
                     failure = _more_telling(failure, outcome)
                     break
@@ -70,18 +76,26 @@ class Job:
             self._others.warn_if_unchecked()
         return done
 
-    def _searches(self) -> Iterator[Callable[[int], Iterator[Outcome]]]:
+    def _searches(self) -> Iterator[Callable[[int], Iterator[Outcome | PoolLayout]]]:
         reads, found = self._reads, self._found
         low, usual, high = np.percentile(reads.lengths[:: 1 + len(reads) // 10_000], [25, 50, 75])
         is_broken = found.anchors[0].missing or high - low > tuning.BROKEN * usual
         if is_broken and not self._is_mixed():
             yield self._by_seeds
         # With several clean indexes for each strand, the reads with worse ones are seldom needed.
-        if found.exact * len(reads) > tuning.EASY * self._pool.strands:
-            yield partial(self._by_indexes, thorough=False)
-        yield partial(self._by_indexes, thorough=True)
+        clean = found.exact * len(reads) / self._pool.strands
+        if self._wants_layout and clean > tuning.ENOUGH_FOR_HEADER:
+            yield partial(self._by_indexes, edits=0)
+        if clean > tuning.EASY:
+            yield partial(self._by_indexes, edits=1)
+        yield partial(self._by_indexes, edits=MAX_EDITS)
         if not is_broken and not self._is_mixed():
             yield self._by_seeds
+
+    @property
+    def _wants_layout(self) -> bool:
+        """Whether the indexes may be short, so that this run is only to read the header."""
+        return self._layout is None and len(self._pool.index_rows) > 1
 
     def _is_mixed(self) -> bool:
         """Whether the primers keep another pool out. Its pieces would pass for this one's."""
@@ -96,39 +110,52 @@ class Job:
             )
         return True
 
-    def _by_seeds(self, first: int) -> Iterator[Outcome]:
-        seeds = Seeds(self._reads, self._pool.strands, self._found.anchors[0].missing)
-        indexes = self._indexes[first:]
-        size = -(-len(indexes) // _SEEDED_TASKS) if self._on_executor else 1
-        tasks = ((indexes[at : at + size], seeds) for at in range(0, len(indexes), size))
-        for outcomes in (self._on_executor or self._each)(partial(_sections, self._pool), tasks):
+    def _numbers(self, first: int) -> range:
+        """The sections to try."""
+        return range(first, 1 if self._wants_layout else self._pool.sections)
+
+    def _by_seeds(self, first: int) -> Iterator[Outcome | PoolLayout]:
+        missing, numbers = self._found.anchors[0].missing, self._numbers(first)
+        seeds = self._seeds = self._seeds or Seeds(self._reads, self._pool.strands, missing)
+        size = -(-len(numbers) // _SEEDED_TASKS) if self._on_executor else 1
+        tasks = ((numbers[at : at + size], seeds) for at in range(0, len(numbers), size))
+        decode = partial(_sections, self._pool, self._layout)
+        for outcomes in (self._on_executor or self._each)(decode, tasks):
             yield from outcomes
 
-    def _by_indexes(self, first: int, thorough: bool) -> Iterator[Outcome]:
+    def _by_indexes(self, first: int, edits: int) -> Iterator[Outcome | PoolLayout]:
         pool, width = self._pool, self._pool.words.width
-        found = self._candidates(thorough)
+        found = self._candidates(edits)
         sections = (found.strand // width).astype(np.uint16)
         order = np.argsort(sections, kind="stable")
         ends = np.searchsorted(sections[order], np.arange(pool.sections + 1))
 
-        def task(section: int) -> tuple[list[Indexes], TrackSet]:
+        def task(section: int) -> tuple[range, TrackSet]:
             own = found.take(order[ends[section] : ends[section + 1]])
-            return [self._indexes[section]], TrackSet.start(self._reads, own, width, pool.strands)
+            return range(section, section + 1), TrackSet.start(
+                self._reads, own, width, pool.strands
+            )
 
-        numbers = range(first, pool.sections)
+        decode = partial(_sections, pool, self._layout)
         if self._on_executor:
-            results = self._on_executor(partial(_sections, pool), map(task, numbers))
+            results = self._on_executor(decode, map(task, self._numbers(first)))
         else:
-            results = self._each(lambda section: _sections(pool, task(section)), numbers)
+            results = self._each(lambda section: decode(task(section)), self._numbers(first))
         return (outcomes[0] for outcomes in results)
 
-    def _candidates(self, thorough: bool) -> Candidates:
-        indexes = IndexSearch([rows for rows, _ in self._indexes])
+    def _first_rows(self, section: int) -> Bytes:
+        """[row, strand]: as many as are known, up to the longest index."""
+        counts, layout = self._pool.index_rows, self._layout
+        top = layout.top(section) if layout else shape.indexes(self._pool.words, section, counts[0])
+        return np.array(top.rows[: counts[-1]])
+
+    def _candidates(self, edits: int) -> Candidates:
+        indexes = IndexSearch(list(self._each(self._first_rows, range(self._pool.sections))))
 
         def search(first: int) -> Candidates:
             numbers = np.arange(first, min(first + _CHUNK, len(self._reads)))
             starts = Starts.joined([a.starts(self._reads, numbers) for a in self._found.anchors])
-            return indexes.search(self._reads, self._others.without(starts), thorough)
+            return indexes.search(self._reads, self._others.without(starts), edits)
 
         firsts, parts = range(0, len(self._reads), _CHUNK), []
         for part in self._each(search, firsts):
@@ -137,10 +164,12 @@ class Job:
         return Candidates.joined(parts)
 
 
-def _sections(pool: Shape, task: tuple[list[Indexes], TrackSet | Seeds]) -> list[Outcome]:
-    """Decode the sections with these indexes. It may run in another process."""
+def _sections(
+    pool: Shape, layout: PoolLayout | None, task: tuple[range, TrackSet | Seeds]
+) -> list[Outcome | PoolLayout]:
+    """Decode the sections with these numbers. It may run in another process."""
     with one_blas_thread:
-        return [decode_section(pool, indexes, task[1]) for indexes in task[0]]
+        return [decode_section(pool, layout, number, task[1]) for number in task[0]]
 
 
 def _is_final(failure: SectionFailed) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.errors import UsageError
-from streamcodec.pool.layout import PoolLayout
+from streamcodec.pool.encode import PoolDesign
 
 USUAL_LONGEST = 300  # bases in a strand, at many vendors
 _BATCH = 10_000
@@ -68,16 +68,16 @@ def runs_and_gc(strands: list[str]) -> tuple[int, NDArray[np.float64]]:
     return longest, np.concatenate(shares)
 
 
-def tolerated_loss(layout: PoolLayout) -> float:
+def tolerated_loss(made: PoolDesign) -> float:
     """About what share of its strands a pool can lose at random, if the rest are read right."""
-    share, pool = layout.correction, layout.shape
+    share, pool = made.layout.correction * max(1 - 0.6 * made.spent, 0), made.layout.shape
     deviations = sqrt(3 + 2 * np.log(pool.sections))  # the unluckiest section decides
     return max(0.98 * share - deviations * sqrt(share * (1 - share) / pool.words.width) - 0.005, 0)
 
 
-def tolerated_errors(layout: PoolLayout) -> float:
+def tolerated_errors(made: PoolDesign) -> float:
     """About what share of errors it tolerates, if every strand is read just once."""
-    spare = 2 * tolerated_loss(layout)
+    spare = 2 * tolerated_loss(made)
     rates = (thousandths / 1000 for thousandths in range(1, 200))
     entropies = {p: -p * log2(p) - (1 - p) * log2(1 - p) for p in rates}
     return max((p for p, bits in entropies.items() if _COST_OF_ERRORS * bits <= spare), default=0)

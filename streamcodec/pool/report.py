@@ -77,7 +77,8 @@ def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
 
 
 def failure(pool: Shape, report: PoolReport, failed: SectionFailed) -> str:
-    (length, checks), (reach, dead_letter, is_mixed) = failed.header or (0, 0), failed.symptoms
+    length, checks = (failed.header.length, failed.header.checks) if failed.header else (0, 0)
+    reach, dead_letter, is_mixed = failed.symptoms
     errors = report.substituted + report.deleted + report.inserted
     where = f"base {failed.row + 1} of {length}" if length else "its header"
     text = (
@@ -112,7 +113,7 @@ def failure(pool: Shape, report: PoolReport, failed: SectionFailed) -> str:
             f"{failed.row + 1} of the body, as when a sequencer's cycle fails or reads are "
             "trimmed: give reads from the other end too, or those of another run"
         )
-    is_early = failed.row < pool.index_rows + 10
+    is_early = failed.row < pool.index_rows[-1] + 10
     if checks and not is_early and failed.measured.needed < 0.5 * checks:
         return text + (
             "The bases before that one were easy, so the reads may end there, or their mates "

@@ -1,39 +1,38 @@
 """What follows from a pool's chain and its number of strands: its sections and its indexes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import NamedTuple
-
-import numpy as np
+from functools import lru_cache
 
 from streamcodec.chain import Chain, spec
 from streamcodec.chain.scaling import scale
 from streamcodec.code.shuffle import Seed, permutation
 from streamcodec.errors import ChainError
-from streamcodec.kernels.tables import Bytes, Numbers, Vertices
+from streamcodec.kernels.tables import Numbers
 from streamcodec.soft.array import Array
 from streamcodec.soft.words import Words
 
 BASES = "ACGT"
-PRESETS = ("dna-weak", "dna-run3", "dna")  # the default, and the others that a decoder tries
+DEFAULT_CHAINS = {1: "dna-weak", 2: "A=1,C=1,G=1,T=1"}  # by version
+PRESETS = (*DEFAULT_CHAINS.values(), "dna-run3", "dna")  # those that a decoder tries
 LEAST_STRANDS, MOST_STRANDS = 128, 1 << 23
 WIDTH_LIMIT = 4096  # a section has fewer strands than this
 MOST_INDEX_ROWS = 32
 _SIGNIFICANT_BITS = 8
 _SPARE_INDEX_BITS = 9
+_OPTIONAL_INDEX_ROWS, _LEAST_INDEX_ROWS = 3, 7
 
 
-def dna_chain(given: spec.Spec | None) -> Chain:
+def dna_chain(given: spec.Spec) -> Chain:
     """The chain that was asked for, over ACGT in that order."""
-    chain = spec.resolve(PRESETS[0] if given is None else given)
+    chain = spec.resolve(given)
     if not set(chain.alphabet.upper()) <= set(BASES):
         raise ChainError(
-            f"a pool needs a chain over {BASES}, such as {' or '.join(PRESETS[:2])}, "
+            f"a pool needs a chain over {BASES}, such as {' or '.join(PRESETS[::2])}, "
             f"but this one is over {chain.alphabet}"
         )
     chain = Chain({pattern.upper(): count for pattern, count in chain.counts.items()}, BASES)
-    if index_rows(chain, LEAST_STRANDS) > MOST_INDEX_ROWS:
+    if index_rows(chain, LEAST_STRANDS)[-1] > MOST_INDEX_ROWS:
         raise ChainError(f"a chain of {chain.entropy:.2f} bits a base is too strict for a pool")
     return chain
 
@@ -63,31 +62,35 @@ def _bits_in_widest_row(chain: Chain) -> int:
     return max(words.free.matcher.bits, 1) if words else 1
 
 
-def index_rows(chain: Chain, strands: int) -> int:
-    """Enough rows that an index is seldom another's, even with an error or two."""
+def index_rows(chain: Chain, strands: int) -> range:
+    """How long an index may be. The longest is seldom another's, even with an error or two."""
     bits = (strands - 1).bit_length() + _SPARE_INDEX_BITS
-    return max(chain.k + 1, -(-bits * WIDTH_LIMIT // _bits_in_widest_row(chain)))
+    most = max(chain.k + 1, -(-bits * WIDTH_LIMIT // _bits_in_widest_row(chain)))
+    return range(most if chain.k else max(most - _OPTIONAL_INDEX_ROWS, _LEAST_INDEX_ROWS), most + 1)
 
 
-class Indexes(NamedTuple):
-    """A section's first rows, which depend on no data and tell its strands apart."""
-
-    rows: Bytes  # [row, strand]
-    vertices: Vertices  # that they lead each strand to
-
-
-def indexes(words: Words, section: int, count: int) -> Indexes:
-    """The first `count` index rows of a section."""
-    seed, top = Seed.INDEX_ROW | words.width << 32 | section << 16, words.spelt(words.tails)
-    array = Array(words, words.tails, lambda row: permutation(words.width, seed | row), top)
+def indexes(words: Words, section: int, count: int) -> Array:
+    """A section that has only its first `count` rows so far, which tell its strands apart."""
+    shuffle = shuffles(words.width, section, count)
+    array = Array(words, words.tails, shuffle, words.spelt(words.tails))
     while len(array.rows) < count:
         array.append(words.sorted)
-    return Indexes(np.array(array.rows), array.vertices)
+    return array
 
 
-@lru_cache(maxsize=512)
+def shuffles(width: int, section: int, index_rows: int) -> Callable[[int], Numbers]:
+    """How each row is shuffled. Under the indexes, it is the same in every section."""
+    seed = Seed.INDEX_ROW | width << 32 | section << 16
+    return lambda row: permutation(width, seed | row) if row < index_rows else _shuffle(width, row)
+
+
+def turns(width: int) -> Callable[[int], Numbers]:
+    """The order in which each row's strands become partners, if there are rules."""
+    return lambda row: _shuffle(width, 1 << 16 | row)
+
+
+@lru_cache(maxsize=1024)
 def _shuffle(width: int, row: int) -> Numbers:
-    """How a row under the indexes is shuffled, in every section."""
     return permutation(width, Seed.POOL_ROW | width << 32 | row)
 
 
@@ -109,12 +112,5 @@ class Shape:
         return self.words.width * self.sections
 
     @property
-    def index_rows(self) -> int:
+    def index_rows(self) -> range:
         return index_rows(self.words.scaled.chain, self.strands)
-
-    def indexes(self, section: int) -> Indexes:
-        return indexes(self.words, section, self.index_rows)
-
-    def array_under(self, top: Indexes) -> Array:
-        """A section that has only its indexes so far."""
-        return Array(self.words, top.vertices, partial(_shuffle, self.words.width), top.rows)

@@ -20,9 +20,8 @@ SECOND_POOL = 0.25  # of the first pool's reads: with more, it is no mere contam
 # A variant of a primer is another pool's if it has this many reads for each that has ours exactly.
 # Errors often give one that is 2 edits away, and seldom one that is further. By trial.
 NEAR_VARIANT, FAR_VARIANT = 1.0, 0.15
-EASY = (
-    4  # reads of a strand with a clean index, from which a quick search is tried first. By trial.
-)
+# Reads of a strand with a clean index. From so many, a quick search is tried first. By trial.
+ENOUGH_FOR_HEADER, EASY = 0.5, 4
 
 # Following strands
 MOST_CANDIDATES = (4, 16, 48, 64)  # for one read, by the edits allowed. A limit on time.
@@ -36,6 +35,13 @@ DEAD, TRUE = 1e-4, 0.9  # posteriors at which a track is dropped, and is counted
 COPY_WEIGHT = 0.3  # times ln(identical reads), is added to a weight. By trial on PCR copies.
 FIRST_TRY = 100_000  # reads. If they are deep, they are tried before any more are taken.
 DEEP = 100  # they are deep if the words in their bodies mostly occur so often
+
+LEAST_IN_HEADER = 0.01  # of a base's likelihood, until the rules' swaps are known. By trial.
+
+# A row that no read shows
+DEAD_ROW = 0.7  # parity is tried if only this share of the strands are still sure. By trial.
+PARITY_VOTE = 2.0  # nats for each read: ln(0.7 / 0.1), for one that is right 7 times in 10
+LEAST_BY_PARITY = 0.015  # a third of the share of parity bases that exact counts make wrong
 
 # Pieces of strands
 MORE_THAN_OURS = 1.5  # times our primers' reads: if more start with our indexes, the tube is mixed

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from streamcodec.kernels.tables import Bytes, Floats, Numbers, Vertices
+from streamcodec.soft.sums import Sums
 from streamcodec.soft.words import Words
 
 
@@ -39,8 +40,9 @@ class Array:
     def _columns(self) -> Numbers:
         """[place]: the column that each place of the next word goes to."""
         if self._order is None:
-            shuffle = self._shuffle(len(self.rows))
-            self._order = shuffle.take(np.argsort(self.vertices.take(shuffle), kind="stable"))
+            self._order = order = self._shuffle(len(self.rows))
+            if self.words.scaled.chain.k:
+                self._order = order.take(np.argsort(self.vertices.take(order), kind="stable"))
         return self._order
 
     def append(self, word: Bytes) -> Bytes:
@@ -51,6 +53,16 @@ class Array:
         self.rows.append(row)
         return row
 
+    def nearest_word(self, row: Bytes) -> Bytes:
+        """A word that gives nearly this row: the columns, sorted by it, get the sorted word."""
+        word = np.empty_like(row)
+        word[np.lexsort((row.take(self._columns()), self.words.tails))] = self.words.sorted
+        return word
+
     def likelihoods(self, evidence: Evidence) -> Floats:
         """[place, symbol]: what the evidence says of the next word."""
         return evidence.likelihoods(self.vertices).take(self._columns(), axis=0)
+
+    def sums(self) -> Sums | None:
+        """Anything more that the last call of `likelihoods` found out about that word."""
+        return None

@@ -1,6 +1,7 @@
 """Root rows, and under them payload rows, each of which starts with the syndrome of the next."""
 
 from bisect import bisect_left
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +11,8 @@ from streamcodec.kernels.tables import Bytes, Checks, Floats
 from streamcodec.soft import matrix
 from streamcodec.soft.array import Array, Evidence
 from streamcodec.soft.root import DecodedRow, Root
-from streamcodec.soft.solve import solutions
+from streamcodec.soft.solve import easy_solutions, solutions
+from streamcodec.soft.sums import Sums, with_sums
 from streamcodec.soft.words import Words
 
 LEAST_CHECKS = 16
@@ -18,78 +20,105 @@ LEAST_CHECKS = 16
 
 @dataclass(frozen=True)
 class SoftRows:
-    """`count` rows in all, with syndromes of `checks` bits. Bits are arrays of 0 and 1."""
+    """`count` rows in all, with syndromes of `checks` bits. Bits are arrays of 0 and 1.
+
+    If it `is_tapered`, the first and the last few payload rows have longer ones.
+    """
 
     words: Words
     count: int
     checks: int
+    is_tapered: bool = False
 
     @classmethod
-    def strongest(cls, words: Words, count: int, bits: int) -> "SoftRows | None":
+    def strongest(
+        cls, words: Words, count: int, bits: int, is_tapered: bool = False
+    ) -> "SoftRows | None":
         """The rows with the longest syndromes that still hold a payload of `bits`."""
         choices = range(LEAST_CHECKS, 7 * words.free.matcher.bits // 8 + 1)
-        fitting = bisect_left(choices, True, key=lambda c: cls(words, count, c).capacity < bits)
-        return cls(words, count, choices[fitting - 1]) if fitting else None
+        fitting = bisect_left(
+            choices, True, key=lambda checks: cls(words, count, checks, is_tapered).capacity < bits
+        )
+        return cls(words, count, choices[fitting - 1], is_tapered) if fitting else None
 
     @cached_property
-    def root(self) -> Root | None:
-        """The root rows, which carry the first payload row's syndrome. None if they do not fit.
+    def syndromes(self) -> list[int]:
+        """[payload row]: the bits of its syndrome. It is empty if there is no room for one row."""
+        most = root_row_bits(self.words, self.checks)
+        root_rows = -(-self.checks // most) if most else self.count
+        sizes = [self.checks] * (self.count - root_rows)
+        if self.is_tapered and len(sizes) >= 6:
+            more = min(self.checks, (self.words.free.matcher.bits - self.checks) // 4)
+            sizes[0] = min(self.checks + more // 4, root_rows * most)
+            sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = self.checks + more // 4
+            sizes[-1] = self.checks + more
+        return sizes
 
-        Their own code is somewhat stronger than that of the payload rows.
-        """
-        pairs, whole = len(self.words.pairs[0]), 8 * self.words.free.code_bits
-        most = min(3 * pairs // 4, pairs * (whole - 7 * self.checks) // max(whole, 1))
-        return Root(self.words, self.checks, most) if most > 0 and pairs >= 8 else None
+    @cached_property
+    def root(self) -> Root:
+        """The root rows, which carry the first payload row's syndrome."""
+        return Root(self.words, self.syndromes[0], root_row_bits(self.words, self.checks))
 
     @property
     def capacity(self) -> int:
         """The bits of payload."""
-        if self.root is None or self.count <= self.root.rows:
-            return 0
-        rows = self.count - self.root.rows
-        return rows * self.words.free.matcher.bits - (rows - 1) * self.checks
+        return len(self.syndromes) * self.words.free.matcher.bits - sum(self.syndromes[1:])
 
-    @property
-    def matrix(self) -> Checks:
-        return matrix.row_checks(self.words.free.code_bits, self.checks)
+    def matrix(self, checks: int) -> Checks:
+        return matrix.row_checks(self.words.free.code_bits, checks)
 
     def encode(self, payload: Bytes) -> list[Bytes]:
         """The words, from top to bottom. They are made from the bottom up."""
-        assert self.root is not None and len(payload) == self.capacity
+        assert len(payload) == self.capacity
         free, words, below = self.words.free, [], np.zeros(0, np.uint8)
-        while len(payload):
+        for checks in reversed(self.syndromes):
             cut = len(payload) - (free.matcher.bits - len(below))
             message, payload = np.concatenate([below, payload[cut:]]), payload[:cut]
             symbols = free.matcher.words(np.packbits(message)[None])[0]
-            below = matrix.syndrome(self.matrix, free.bits_of(symbols))
+            below = matrix.syndrome(self.matrix(checks), free.bits_of(symbols))
             words.append(free.word(symbols))
         return self.root.words(below) + words[::-1]
 
     def decode(self, array: Array, evidence: Evidence) -> Bytes | None:
         """Decode the next rows of an array, and give their payload. None as soon as a row fails."""
-        assert self.root is not None
         syndrome, parts = read_root(self.root, array, evidence), []
         if syndrome is None:
             return None
-        for below in reversed(range(self.count - self.root.rows)):
-            found = self.read_row(array.likelihoods(evidence), syndrome)
+        for below in [*self.syndromes[1:], 0]:
+            found = self.read_row(array.likelihoods(evidence), syndrome, array.sums)
             if found is None:
                 return None
             evidence.observe(array.append(found.word))
-            syndrome, part = np.split(found.message, [self.checks if below else 0])
-            parts.append(part)
+            syndrome = found.message[:below]
+            parts.append(found.message[below:])
         return np.concatenate(parts)
 
-    def read_row(self, likelihoods: Floats, syndrome: Bytes) -> DecodedRow | None:
+    def read_row(
+        self, likelihoods: Floats, syndrome: Bytes, sums: Callable[[], Sums | None] = lambda: None
+    ) -> DecodedRow | None:
         """The likeliest word that has this syndrome, from likelihoods [place, symbol]."""
         free = self.words.free
-        for bits in solutions(self.matrix, syndrome, free.by_label(likelihoods)):
-            if (symbols := free.symbols_of(bits)) is not None:
+        problem = self.matrix(len(syndrome)), syndrome, free.by_label(likelihoods)
+
+        def candidates() -> Iterator[Bytes]:
+            yield from easy_solutions(*problem)
+            known = sums()
+            yield from solutions(*(with_sums(*problem, known, free) if known else problem))
+
+        for bits in candidates():
+            if (symbols := free.symbols_of(bits[: free.code_bits])) is not None:
                 (message,), (is_valid,) = free.matcher.messages(symbols[None])
                 if is_valid:
                     message = np.unpackbits(message, count=free.matcher.bits)
                     return DecodedRow(free.word(symbols), message)
         return None
+
+
+def root_row_bits(words: Words, checks: int) -> int:
+    """The most in a root row whose code is somewhat stronger than syndromes of `checks` bits."""
+    pairs, whole = len(words.pairs[0]), 8 * words.free.code_bits
+    most = min(3 * pairs // 4, pairs * (whole - 7 * checks) // max(whole, 1))
+    return max(most, 0) if pairs >= 8 else 0
 
 
 def read_root(root: Root, array: Array, evidence: Evidence) -> Bytes | None:

@@ -18,7 +18,7 @@ from streamcodec.soft import few_errors, matrix
 
 _ERASED_ODDS = 8  # a bit with lesser odds either way is taken for erased
 _MOSTLY_ERASED = 0.7  # of the checks: near so many erasures, belief propagation stalls
-_ROUNDS = 80
+_EASY_ROUNDS, _ROUNDS = 4, 80
 # Long propagation helps with errors, but with many erasures it spoils the order of reliability.
 _ROUNDS_BEFORE_SOLVING = (3, 12)
 _MOST_CELLS = 60_000_000  # in a matrix that is solved: the time grows faster than this
@@ -31,6 +31,13 @@ _NEAR_HALF = 0.44
 _MOST_ENTROPY = 1.5  # in bits, for each check
 _MOST_GUESSED = 20  # bits of which nothing is known, beyond one for each check
 _MOST_EXPECTED = 8  # wrong bits. With more, a search for four is hopeless.
+
+
+def easy_solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[Bytes]:
+    """The bits that a few rounds of belief propagation find, if they do."""
+    odds, is_done = _propagate(checks, syndrome, likelihoods, _EASY_ROUNDS)
+    if is_done:
+        yield (odds > 1).view(np.uint8)
 
 
 def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[Bytes]:

@@ -88,6 +88,11 @@ class FreePlaces:
         labels = self._label_of.take(self._first_edge + symbols)
         return np.stack([labels >> bit & 1 for bit in range(self.label_bits)], axis=1).ravel()
 
+    def labels(self, numbers: Numbers, symbols: Numbers) -> Bytes:
+        """The labels that these symbols would have in the free places with these numbers."""
+        labels: Bytes = self._label_of.take(self._first_edge.take(numbers) + symbols)
+        return labels
+
     def symbols_of(self, bits: Bytes) -> Bytes | None:
         """Undo `bits_of`. None unless the counts are right, which many wrong words pass too."""
         cells = self._first_label.copy()

@@ -11,12 +11,14 @@ import numpy as np
 
 from streamcodec.chain.spec import Spec
 from streamcodec.errors import DataError, UsageError, whole_number
-from streamcodec.pool import encode, layout, shape
+from streamcodec.pool import encode
 from streamcodec.pool.decode import decode_pool
+from streamcodec.pool.layout import PoolLayout
 from streamcodec.study.sequencer import sequence
 from streamcodec.study.trials import run_trials
 
 MOST_DEPTH = 200
+_NOT_GIVEN = encode.RuleOptions()
 
 
 class Point(NamedTuple):
@@ -37,6 +39,8 @@ class Experiment:
     seed: int
     spread: float = 0
     breaks: float = 0
+    rules: encode.RuleOptions = _NOT_GIVEN
+    version: int | None = None
 
     def __post_init__(self) -> None:
         whole_number("size", self.size, 0)
@@ -86,15 +90,17 @@ class Experiment:
                 points.append(Point(rate, depth, strands[rate], sum(decoded), trials))
         return points
 
-    def _layout(self, rate: float) -> layout.PoolLayout:
-        return layout.choose(self.size, self.length, rate, shape.dna_chain(self.chain))
+    def _layout(self, rate: float) -> PoolLayout:
+        return encode.layout_for(
+            self.size, self.length, rate, self.chain, None, self.rules, self.version
+        )
 
     def _decodes(self, rate: float, depth: float, trial: int) -> bool:
         rng = np.random.default_rng([self.seed, trial])
         data = rng.bytes(self.size)
-        strands = encode.spell(encode.bodies(data, self._layout(rate)), None)
+        made = encode.design(data, self.length, rate, self.chain, None, self.rules, self.version)
         reads = sequence(
-            strands,
+            made.strands,
             rng,
             depth=depth,
             errors=self.errors,
@@ -103,6 +109,6 @@ class Experiment:
             breaks=self.breaks,
         )
         try:
-            return decode_pool(reads, chain=shape.dna_chain(self.chain)) == data
+            return decode_pool(reads, chain=made.layout.shape.words.scaled.chain) == data
         except DataError:
             return False

@@ -6,20 +6,23 @@ from pathlib import Path
 import pytest
 
 from streamcodec import Chain, UsageError, decode_pool, encode_pool
-from streamcodec.pool import layout, shape
+from streamcodec.pool import encode
 from tests.pool.lab import PRIMERS, file_of, pool_of, turned
 
-VECTORS = Path(__file__).parents[1] / "vectors" / "pool-v1"
-INDEX = json.loads((VECTORS / "index.json").read_text())
+VECTORS = Path(__file__).parents[1] / "vectors"
+INDEX = {v: json.loads((VECTORS / f"pool-v{v}" / "index.json").read_text()) for v in (1, 2)}
 SENTENCE = b"Every short pattern occurs exactly as often as prescribed. "
 
 
 @pytest.mark.filterwarnings("ignore:.*too few")
-@pytest.mark.parametrize("name", INDEX)
-def test_vectors(name):
-    data, options = (SENTENCE * 1000)[: INDEX[name]["bytes"]], INDEX[name]["options"]
-    strands = (VECTORS / name).read_text().split()
-    assert encode_pool(data, **options) == strands
+@pytest.mark.parametrize(("version", "name"), [(v, name) for v in INDEX for name in INDEX[v]])
+def test_vectors(version, name):
+    size, options = INDEX[version][name].values()
+    data, strands = (
+        (SENTENCE * 1000)[:size],
+        (VECTORS / f"pool-v{version}" / name).read_text().split(),
+    )
+    assert encode_pool(data, **options, version=version) == strands
     assert decode_pool(strands, chain=options["chain"] if "own" in name else None) == data
 
 
@@ -44,7 +47,7 @@ def test_counts_are_exact_at_every_position(name, data):
 @pytest.mark.parametrize("length", [100, 129, 300])
 def test_the_rate_is_what_was_asked(size, length):
     for rate in (0.5, 1, 1.3, 1.5):
-        chosen = layout.choose(size, length, rate, shape.dna_chain(None))
+        chosen = encode.layout_for(size, length, rate, None, None, encode.RuleOptions(), None)
         assert rate <= 8 * size / (chosen.shape.strands * length) <= 1.01 * rate
 
 
@@ -65,8 +68,9 @@ def test_a_small_file_is_told_of_its_lower_rate(size):
 
 
 def test_primers_go_around_the_body():
-    whole = tuple(PRIMERS[0] + body + turned(PRIMERS[1]) for body in pool_of())
-    assert pool_of(primers=PRIMERS) == pool_of(primers=" , ".join(PRIMERS).lower()) == whole
+    whole = tuple(PRIMERS[0] + body + turned(PRIMERS[1]) for body in pool_of(chain="dna-weak"))
+    for primers in (PRIMERS, " , ".join(PRIMERS).lower()):
+        assert pool_of(primers=primers, chain="dna-weak") == whole
 
 
 @pytest.mark.parametrize(
@@ -83,7 +87,7 @@ def test_primers_go_around_the_body():
         ({"primers": "ACGT,ACNT"}, "reverse primer has 'N'"),
         ({"primers": ",ACGT"}, "forward primer is empty"),
         ({"data": "text"}, "must be bytes"),
-        ({"data": bytes(layout.MOST_BYTES + 1)}, "at most 67,108,864 bytes"),
+        ({"data": bytes(encode.MOST_BYTES + 1)}, "at most 67,108,864 bytes"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -6,7 +6,7 @@ from itertools import chain, repeat
 import numpy as np
 import pytest
 
-from benchmarks.pool_decay import decayed
+from benchmarks.pool_challenges import decay, photolithography, sequenced
 from streamcodec import DataError, UsageError, decode_pool, encode_pool
 from streamcodec.formats.nucleotides import reverse_complement
 from streamcodec.pool.decode import PoolDecoder
@@ -20,6 +20,10 @@ PRIMERS = "ACACGACGCTCTTCCGATCT", "GGTTCAGACGTGTGCTAACG"
 
 def reads_of(strands, depth=10, **damage):
     return sequence(strands, np.random.default_rng(0), depth=depth, errors=0.007, **damage)
+
+
+def pairs_of(channel, strands):
+    return list(sequenced(channel, strands, np.random.default_rng(0)))
 
 
 def either_way(reads):
@@ -36,8 +40,9 @@ def concatemers(reads):
 
 
 CHANNELS = {
-    "decay": lambda strands: list(decayed(strands, np.random.default_rng(0))),
-    "decay, one mate": lambda strands: [a for a, _ in decayed(strands, np.random.default_rng(0))],
+    "decay": lambda strands: pairs_of(decay, strands),
+    "decay, one mate": lambda strands: [a for a, _ in pairs_of(decay, strands)],
+    "photolithography": lambda strands: pairs_of(photolithography, strands),
     "breaks": lambda strands: reads_of(strands, breaks=0.02, spread=0.3),
     "short": lambda strands: [read[:100] for read in either_way(reads_of(strands))],
     "no start": lambda strands: [read[2:] for read in reads_of(strands)],
@@ -46,9 +51,10 @@ CHANNELS = {
 }
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize("name", CHANNELS)
-def test_pieces(name):
-    assert decode_pool(CHANNELS[name](encode_pool(DATA, rate=1.2))) == DATA
+def test_pieces(name, version):
+    assert decode_pool(CHANNELS[name](encode_pool(DATA, rate=1.2, version=version))) == DATA
 
 
 def test_broken_strands_with_primers():

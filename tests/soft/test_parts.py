@@ -97,7 +97,7 @@ def comes_back(chain, width, checks, erased, wrong, seed):
     )
     free, q = rows.words.free, rows.words.q
     symbols = free.matcher.words(np.packbits(rng.integers(0, 2, (1, free.matcher.bits)), axis=1))[0]
-    syndrome = dense(rows.matrix, free.code_bits) @ free.bits_of(symbols).astype(int) % 2
+    syndrome = dense(rows.matrix(checks), free.code_bits) @ free.bits_of(symbols).astype(int) % 2
     got, places = free.word(symbols), rng.permutation(width)
     got[places[:wrong]] = (got[places[:wrong]] + rng.integers(1, q, wrong)) % q
     likelihoods = np.eye(q, dtype=np.float32)[got] + np.float32(1e-3)

@@ -21,6 +21,7 @@
 #include "matcher.h"
 #include "quasi_cyclic.h"
 #include "reroute.h"
+#include "rules.h"
 #include "scaling.h"
 #include "tracks.h"
 #include "transpose.h"
@@ -36,9 +37,9 @@
 PyMethodDef KERNELS[] = {
     K(add_product), K(advance), K(connect), K(correct), K(count), K(dematch), K(detect),
     K(eliminate), K(fill), K(fill_erasures), K(find_markers), K(follow_shares), K(gather),
-    K(lay_out),    K(lifted_syndromes), K(locate), K(match), K(nearby), K(place), K(propagate), K(rank),
-    K(read_rows), K(reroute), K(reserve), K(stitch), K(sweep), K(syndromes), K(unrank), K(unstitch),
-    K(unwalk), K(update_posteriors), K(vote), K(walk),
-    K(whiten), K(write_root), K(write_rows),
+    K(lay_out), K(lifted_syndromes), K(locate), K(match), K(nearby), K(place), K(propagate),
+    K(rank), K(read_rows), K(reroute), K(reserve), K(slide), K(stitch), K(swap_banned), K(sweep),
+    K(syndromes), K(unrank), K(unstitch), K(unswap), K(unwalk), K(update_posteriors), K(vote),
+    K(walk), K(whiten), K(write_root), K(write_rows),
     {NULL, NULL, 0, NULL},
 };

@@ -86,6 +86,37 @@ static void nearby(const IndexTable *indexes, const uint8_t *reads, size_t count
     }
 }
 
+/* One pair's scores, for a stretch of offsets that is short enough to be counted in vectors. */
+#define STRETCH 64
+
+static inline void slide_stretch(const uint8_t *shorter, size_t size, const uint8_t *longer,
+                                 size_t offsets, float match, float mismatch, float *scores) {
+    uint8_t bases[STRETCH + 255] = {0}, same[STRETCH] = {0}, compared[STRETCH] = {0};
+    for (size_t i = 0; i < offsets + size - 1; i++) bases[i] = longer[i] < UNKNOWN ? longer[i] & 3 : 4;
+    for (size_t place = 0; place < size; place++) {
+        if (shorter[place] >= UNKNOWN) continue;
+        const uint8_t base = shorter[place] & 3;
+        for (size_t i = 0; i < STRETCH; i++)
+            same[i] += bases[place + i] == base, compared[i] += bases[place + i] != 4;
+    }
+    for (size_t i = 0; i < offsets; i++)
+        scores[i] = match * (float)same[i] + mismatch * (float)(compared[i] - same[i]);
+}
+
+KERNEL(slide) {
+    float match, mismatch;
+    PARSE("O&y*ffw*", INPUT(v), v + 1, &match, &mismatch, v + 2);
+    const size_t size = (size_t)columns_of(v), count = items(v, size, 1);
+    const size_t width = items(v + 1, count, 1), offsets = items(v + 2, 4 * count, 4);
+    const uint8_t *shorter = v[0].buf, *longer = v[1].buf;
+    RUN_IF(count && offsets && size < 256 && offsets + size - 1 <= width,
+           for (size_t p = 0; p < count; p++) for (size_t at = 0; at < offsets; at += STRETCH)
+               slide_stretch(shorter + p * size, size, longer + p * width + at,
+                             smaller(offsets - at, STRETCH), match, mismatch,
+                             (float *)v[2].buf + p * offsets + at));
+    Py_RETURN_NONE;
+}
+
 KERNEL(locate) {
     PARSE("y*y*w*w*", v, v + 1, v + 2, v + 3);
     const size_t count = items(v + 2, 4, 4), width = items(v, count, 1);

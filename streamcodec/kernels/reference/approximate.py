@@ -1,9 +1,9 @@
-"""Finding primers and indexes in reads, by the textbook table of edit distances."""
+"""Finding primers, indexes and mates in reads. The first two take the table of edit distances."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamcodec.kernels.tables import UNKNOWN, Bytes, IndexTable, Indices
+from streamcodec.kernels.tables import UNKNOWN, Bytes, Floats, IndexTable, Indices
 
 
 def _next_column(
@@ -47,3 +47,11 @@ def nearby(indexes: IndexTable, reads: Bytes, limit: int, out: Indices, found: I
             near, column = near[alive], column[alive]
         near = near[: out.shape[1]]
         out[read, : len(near)], found[read] = near, len(near)
+
+
+def slide(short: Bytes, long: Bytes, match: float, mismatch: float, scores: Floats) -> None:
+    """[pair, offset]: the score of `short` against `long` from that offset on. An N scores 0."""
+    scores[:] = 0
+    for place, bases in enumerate(_bases(short).T[..., None]):
+        others = _bases(long)[:, place : place + scores.shape[1]]
+        scores += np.where(others == bases, match, mismatch) * ((others < 4) & (bases < 4))

@@ -5,27 +5,23 @@ more of its indexes start reads than chance would give.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
-from math import log
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from streamcodec.chain import Chain
 from streamcodec.errors import DataError
-from streamcodec.kernels.tables import Numbers
+from streamcodec.kernels.tables import UNKNOWN, Numbers
 from streamcodec.pool import shape, tuning
 from streamcodec.pool.finding.anchors import Anchor, guess_flanks
+from streamcodec.pool.finding.first_bases import FirstBases, index_keys
 from streamcodec.pool.finding.other_pools import OtherPools
 from streamcodec.pool.primers import Primers
-from streamcodec.pool.reads import Reads, keys_of
+from streamcodec.pool.reads import Reads, Starts, keys_of
 from streamcodec.pool.shape import LEAST_STRANDS, MOST_INDEX_ROWS, WIDTH_LIMIT, Shape
 
-Keys = NDArray[np.uint64]
 _SAMPLE = 60_000
 _MOST_MISSING = 3
-_DECOY_SECTIONS = range(1 << 15, (1 << 15) + 6)  # no pool has so many
 _ENDS = [Anchor(), Anchor(backwards=True)]
 _NEAR_ENDS = [Anchor("", backwards, skip) for backwards in (False, True) for skip in range(1, 13)]
 _MIXED = "the reads hold more than one pool: pick one with its primers (--primers FWD,REV)"
@@ -40,21 +36,39 @@ class Found(NamedTuple):
 def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> Found | None:
     """The pool with the most reads, or None if there is no sign of one."""
     numbers = np.arange(0, len(reads), 1 + len(reads) // _SAMPLE)
-    for anchors in _anchors_to_try(reads, numbers, primers):
-        sample = _Sample(reads, numbers, anchors, primers)
-        for chain in chains if len(sample.all_keys) else ():
-            if found := _largest_pool(sample, chain, len(reads)):
-                # Similar chains share many indexes, so the first that shows may not be the best.
-                similar = (other for other in chains if other != chain and other.k == chain.k)
-                pools = filter(None, (Shape.of(other, found.shape.strands) for other in similar))
-                return max([found, *map(sample.explained_by, pools)], key=lambda f: f.exact)
+    repeats = _repeats_in(reads, numbers)
+    chains = sorted(chains, key=lambda chain: abs(_repeats_of(chain) - repeats) > 0.05)
+    samples: dict[int, _Sample] = {}
+    for some in (chains[:1], chains[1:]):
+        for turn, anchors in enumerate(_anchors_to_try(reads, numbers, primers) if some else ()):
+            sample = samples[turn] = samples.get(turn) or _Sample(reads, numbers, anchors, primers)
+            for chain in some if len(sample.all_keys) else ():
+                if found := _largest_pool(sample, chain, len(reads)):
+                    # Chains share many indexes, so the first that shows may not be the best.
+                    others = (Shape.of(c, found.shape.strands) for c in chains if c != chain)
+                    similar = map(sample.explained_by, filter(None, others))
+                    return max([found, *similar], key=lambda f: f.exact)
     return None
+
+
+def _repeats_in(reads: Reads, numbers: Numbers) -> float:
+    """How often a base is the one before it, in the middle of reads. It hints at the chain."""
+    some = numbers[:: 1 + len(numbers) // 2000]
+    bases = reads.cut(Starts.whole(some, False)._replace(offset=reads.lengths[some] // 3), 20)
+    is_known = (bases[:, 1:] < UNKNOWN) & (bases[:, :-1] < UNKNOWN)
+    return np.count_nonzero(is_known & (np.diff(bases & 3) == 0)) / max(int(is_known.sum()), 1)
+
+
+def _repeats_of(chain: Chain) -> float:
+    if not chain.k:
+        return sum((count / chain.n) ** 2 for count in chain.counts.values())
+    return sum(count for edge, count in chain.counts.items() if edge[-1] == edge[-2]) / chain.n
 
 
 def _largest_pool(sample: "_Sample", chain: Chain, read_count: int) -> Found | None:
     """The pool of this chain that explains the most reads. A close second is an error."""
     found: list[Found] = []
-    for pool in _pools(_FirstBases(sample, chain), read_count):
+    for pool in _pools(FirstBases(sample.all_keys, sample.seen, chain), read_count):
         found.append(sample.explained_by(pool))
         if found[-1].exact > 0.55:  # over half, so no other can have as many
             break
@@ -78,66 +92,28 @@ def _anchors_to_try(
         yield [anchor._replace(skip=-missing) for anchor in _ENDS]
 
 
-class _FirstBases:
-    """The first bases of the sampled reads, sorted, for testing whether indexes occur there."""
-
-    def __init__(self, sample: "_Sample", chain: Chain) -> None:
-        self._keys, self._seen, self.chain = sample.all_keys, sample.seen, chain
-        decoys = _decoys(chain)
-        self._chance = (self._hits(decoys) + 1) / (len(decoys) + 2)
-
-    def _hits(self, indexes: Keys) -> Numbers:
-        """[d]: how many of the indexes share their first d bases with some read."""
-        after = np.searchsorted(self._keys, indexes := indexes & self._seen)
-        nearest = np.minimum(*(self._keys.take(after - i, mode="clip") ^ indexes for i in (0, 1)))
-        limits = np.uint64(2**64 - 1) >> np.arange(0, 64, 2, dtype=np.uint64)
-        return np.searchsorted(np.sort(nearest), np.append(limits, np.uint64(0)), side="right")
-
-    def shows(self, width: int, section: int, depths: range) -> bool:
-        """Whether this section's indexes stand out, when cut to any of these lengths."""
-        indexes = _index_keys(self.chain, width, section, depths[-1])
-        hits = self._hits(indexes)
-        return any(_evidence(hits[d], len(indexes), self._chance[d]) > tuning.SURE for d in depths)
-
-
-def _evidence(hits: int, trials: int, chance: float) -> float:
-    """Chernoff's bound on -log P(so many hits by chance)."""
-    if hits <= trials * chance:
-        return 0
-    misses = trials - hits
-    against = misses * log(misses / (trials * (1 - chance))) if misses else 0
-    return hits * log(hits / (trials * chance)) + against
-
-
-def _pools(firsts: _FirstBases, read_count: int) -> Iterator[Shape]:
+def _pools(firsts: FirstBases, read_count: int) -> Iterator[Shape]:
     """Every shape whose indexes stand out, starting with the sizes that so many reads suggest."""
     chain, widths = firsts.chain, list(shape.sizes(LEAST_STRANDS, WIDTH_LIMIT))
     most = min(shape.MOST_STRANDS, max(8 * read_count, WIDTH_LIMIT))
+
+    def shows(width: int, section: int, depths: range) -> bool:
+        return firsts.evidence(index_keys(chain, width, section, depths[-1]), depths) > tuning.SURE
+
     for width in widths[::-1] if read_count > 60_000 else widths:
         largest = most if 2 * width >= WIDTH_LIMIT else width
-        rows = [min(shape.index_rows(chain, n), MOST_INDEX_ROWS) for n in (width, largest)]
-        depths = range(rows[0], rows[1] + 1)
-        if firsts.shows(width, 0, depths):
+        rows = shape.index_rows(chain, width)[0], shape.index_rows(chain, largest)[:2][-1]
+        if shows(
+            width,
+            0,
+            depths := range(min(rows[0], MOST_INDEX_ROWS), min(rows[1], MOST_INDEX_ROWS) + 1),
+        ):
             sections = 1
-            while 2 * sections * width <= largest and firsts.shows(width, sections, depths):
+            while 2 * sections * width <= largest and shows(width, sections, depths):
                 sections *= 2
             pool = Shape.of(chain, sections * width)
-            if pool and pool.index_rows <= MOST_INDEX_ROWS:
+            if pool and pool.index_rows[-1] <= MOST_INDEX_ROWS:
                 yield pool
-
-
-@lru_cache(maxsize=2048)
-def _index_keys(chain: Chain, width: int, section: int, rows: int) -> Keys:
-    words = shape.words_of(chain, width)
-    if words is None:
-        return np.zeros(0, np.uint64)
-    return np.sort(keys_of(shape.indexes(words, section, rows)[0].T))
-
-
-def _decoys(chain: Chain) -> Keys:
-    """Indexes of no pool. They show how often one is hit by chance."""
-    rows = min(shape.index_rows(chain, shape.MOST_STRANDS), MOST_INDEX_ROWS)
-    return np.concatenate([_index_keys(chain, WIDTH_LIMIT, s, rows) for s in _DECOY_SECTIONS])
 
 
 class _Sample:
@@ -157,19 +133,21 @@ class _Sample:
 
     def explained_by(self, pool: Shape) -> Found:
         """Keep the anchors that lead to this pool's indexes, where no better anchor does."""
-        chain, width, rows = pool.words.scaled.chain, pool.words.width, pool.index_rows
+        chain, width, rows = pool.words.scaled.chain, pool.words.width, pool.index_rows[0]
         sections, shift = range(min(pool.sections, 4)), np.uint64(64 - 2 * rows)
-        indexes = np.concatenate([_index_keys(chain, width, s, rows) for s in sections])
-        indexes, decoys = ((keys & self.seen) >> shift for keys in (indexes, _decoys(chain)))
-        chance = 2 * np.isin(decoys, indexes).mean() + len(indexes) / 4**rows
-        hits = {
-            a: self._starts[a].read[np.isin(k >> shift, indexes)] for a, k in self._keys.items()
-        }
+        depths = pool.index_rows[:2]
+        indexes = np.sort(
+            np.concatenate([index_keys(chain, width, s, depths[-1]) for s in sections])
+        )
+        wanted = (indexes & self.seen) >> shift
+        hits = {a: self._starts[a].read[np.isin(k >> shift, wanted)] for a, k in self._keys.items()}
         anchors: list[Anchor] = []
         explained = np.zeros(0, np.intp)
         for anchor in sorted(hits, key=lambda anchor: -len(hits[anchor])):
             fresh = np.setdiff1d(hits[anchor], explained)
-            if _evidence(len(fresh), len(self._keys[anchor]), chance) < tuning.SURE / 2:
+            keys = self._keys[anchor][~np.isin(self._starts[anchor].read, explained)]
+            firsts = FirstBases(np.sort(keys), self.seen, chain)
+            if not len(fresh) or firsts.evidence(indexes, depths) < tuning.SURE / 2:
                 continue
             if anchor.flank and any(other.flank for other in anchors):
                 is_many = len(fresh) > tuning.SECOND_POOL * len(explained)

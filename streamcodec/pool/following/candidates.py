@@ -37,15 +37,14 @@ class IndexSearch:
         buckets = np.searchsorted(keys >> np.uint64(64 - 2 * depth), starts)
         self._indexes = IndexTable(keys, buckets.astype(np.uint32), depth, length)
 
-    def search(self, reads: Reads, starts: Starts, thorough: bool) -> Candidates:
-        """A quick search allows one edit. A thorough one allows one more than needed, up to 3."""
+    def search(self, reads: Reads, starts: Starts, last: int) -> Candidates:
+        """It allows up to `last` edits. Within that, one more than needed, unless none is."""
         heads = reads.cut(starts, self._indexes.length + MAX_EDITS)
-        last, parts = MAX_EDITS if thorough else 1, []
-        pending = np.arange(len(heads))
+        pending, parts = np.arange(len(heads)), []
         for edits in range(last + 1):
             start, strand = self._within(heads, pending, edits)
             has_index = np.isin(starts.read[pending], starts.read[start])
-            if thorough and 0 < edits < last:
+            if 0 < edits < last:
                 start, strand = self._within(heads, pending[has_index], edits + 1)
             parts.append(Candidates(starts.take(start), strand, np.full(len(start), edits)))
             pending = pending[~has_index]

@@ -7,7 +7,7 @@ import numpy as np
 from streamcodec.chain.scaling import Scaled
 from streamcodec.kernels.tables import CENTRE, UNKNOWN, Bytes, Floats, Rates, Vertices
 from streamcodec.pool import tuning
-from streamcodec.pool.following import learning
+from streamcodec.pool.following import learning, parity
 from streamcodec.pool.following.seeds import Seeds
 from streamcodec.pool.following.symptoms import Symptoms, diagnose
 from streamcodec.pool.following.tracks import TrackSet
@@ -32,13 +32,17 @@ class Measured(NamedTuple):
 
 
 class Follower:
-    """The Evidence of a section, from under its index rows [row, strand].
+    """The Evidence of a section, from under its first rows [row, strand].
 
     It has the tracks of reads that start with an index, or seeds from which it starts its own.
     """
 
-    def __init__(self, scaled: Scaled, indexes: Bytes, source: TrackSet | Seeds) -> None:
+    def __init__(self, scaled: Scaled, top: Bytes, source: TrackSet | Seeds) -> None:
+        # Seeds start as soon as there are rows enough for one.
+        indexes, rest = np.split(top, [source.first_row if isinstance(source, Seeds) else len(top)])
         self._rows, self._rates = list(indexes), tuning.FIRST_RATES
+        self._length: int | None = None
+        self._has_parity, self._is_sure, self._is_dead = not scaled.chain.k, False, False
         self._chain, self._pieces = scaled.probabilities, 0.0
         self._seeds = source if isinstance(source, Seeds) else None
         tracks = source.no_tracks() if isinstance(source, Seeds) else source
@@ -51,25 +55,53 @@ class Follower:
         true = tracks.posterior > tuning.TRUE
         self._indexed = tracks.state.read[true], tracks.state.strand[true], self._plain_rates()
         self._renew_tracks(is_first=True)
-        self._sample, self._sampled_at = self._tracks.sample(_SAMPLE), len(indexes)
+        for row in rest:
+            self._advance(row)
+        self._sample, self._sampled_at = self._tracks.sample(_SAMPLE), len(top)
         self._calibration = learning.Calibration()
+        self._shown = self._count()[1] / scaled.size  # in the last row that was not dead
         self._needed: list[float] = []
         self._history: list[tuple[int, Rates]] = []
         self._census: tuple[int, int] | None = None
 
+    def expect(self, length: int, has_parity: bool, is_sure: bool = True) -> None:
+        """Take in what the header says. Unless it `is_sure`, rules may yet change some bases."""
+        self._length, self._has_parity, self._is_sure = length, has_parity, is_sure
+
     def likelihoods(self, vertices: Vertices) -> Floats:
         likelihoods = self._calibration.likelihoods(self._tracks.evidence(len(vertices)))
-        self._chances = likelihoods * self._chain.take(vertices, axis=0)
-        return likelihoods
+        prior = self._chain.take(vertices, axis=0)
+        self._chances, self._is_dead = _normalised(likelihoods * prior), False
+        if (
+            self._has_parity
+            and (shown := _shown(self._chances, prior)) < tuning.DEAD_ROW * self._shown
+        ):
+            by_parity = parity.likelihoods(self._tracks, self._rows, self._length)
+            if _shown(chances := _normalised(by_parity * prior), prior) >= shown:
+                likelihoods, self._chances, self._is_dead = by_parity, chances, True
+        if self._has_parity and not self._is_dead:
+            self._shown = shown
+        return likelihoods if self._is_sure else likelihoods + np.float32(tuning.LEAST_IN_HEADER)
+
+    def shows(self, row: Bytes, vertices: Vertices) -> bool:
+        """Whether the next row is mostly this one, rather than any."""
+        self.likelihoods(vertices)
+        ratios = self._chances[np.arange(len(row)), row] / self._chain[vertices, row]
+        return bool(np.log(1 + ratios).mean() > np.log(2))
+
+    def _advance(self, row: Bytes) -> None:
+        self._rows.append(row)
+        self._tracks.advance(
+            row, self._rates._replace(substituted=1) if self._is_dead else self._rates
+        )
+        self._renew_tracks(is_first=False)
 
     def observe(self, row: Bytes) -> None:
-        self._rows.append(row)
-        self._calibration.learn(row)
-        totals = self._chances @ np.ones(4, np.float32)
-        of_truth = self._chances.take(4 * np.arange(len(row)) + row) / totals
+        if not self._is_dead:
+            self._calibration.learn(row)
+        of_truth = self._chances.take(4 * np.arange(len(row)) + row)
         self._needed.append(-float(np.log2(of_truth).sum()))
-        self._tracks.advance(row, self._rates)
-        self._renew_tracks(is_first=False)
+        self._advance(row)
         # The rates change fast at first, as false tracks die, and then slowly along the strand.
         since = self._rows[self._sampled_at :]
         if len(since) >= min(2 * len(self._history) + 3, 24):
@@ -113,3 +145,15 @@ class Follower:
         reads, strands, rates = self._indexed
         rows = self._tracks.reads[:, CENTRE:][reads]
         return diagnose(rows, strands, len(self._rows), length, sum(rates))
+
+
+def _normalised(chances: Floats) -> Floats:
+    """[strand, base], made to add up to 1 for each strand."""
+    return chances / (chances @ np.ones(4, np.float32))[:, None]
+
+
+def _shown(chances: Floats, prior: Floats) -> float:
+    """Of the strands that are due to have some base, the least share that is sure to."""
+    ones = np.ones(len(prior), np.float32)
+    sure, due = ones @ (chances > tuning.TRUE), ones @ prior
+    return float((sure[due > 0] / due[due > 0]).min())

@@ -1,16 +1,24 @@
 """Decoding one section of a pool, row by row."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
+
+from streamcodec.errors import UsageError
 from streamcodec.kernels.tables import Bytes
-from streamcodec.pool import header, layout
+from streamcodec.pool import header, shape
 from streamcodec.pool.following.follower import Follower, Measured
 from streamcodec.pool.following.seeds import Seeds
 from streamcodec.pool.following.symptoms import Symptoms
 from streamcodec.pool.following.tracks import TrackSet
 from streamcodec.pool.header import PoolHeader
-from streamcodec.pool.shape import Indexes, Shape
-from streamcodec.soft.rows import LEAST_CHECKS, SoftRows, read_root
+from streamcodec.pool.layout import LEAST_LENGTH, MOST_LENGTH, PoolLayout
+from streamcodec.pool.rules.array import NoSwapError
+from streamcodec.pool.rules.rules import Rules
+from streamcodec.pool.shape import Shape
+from streamcodec.soft.array import Array
+from streamcodec.soft.rows import read_root
 
 
 class SectionDecoded(NamedTuple):
@@ -29,15 +37,57 @@ class SectionFailed(NamedTuple):
 Outcome = SectionDecoded | SectionFailed
 
 
-def decode_section(pool: Shape, indexes: Indexes, source: TrackSet | Seeds) -> Outcome:
-    """Follow the tracks down a section, until its end or a row that cannot be decoded."""
-    array, follower = pool.array_under(indexes), Follower(pool.words.scaled, indexes.rows, source)
-    root = header.root_of(pool.words)
-    bits = read_root(root, array, follower) if root else None
-    if fields := None if bits is None else header.parse(bits):
-        rows = SoftRows(pool.words, layout.soft_row_count(pool, fields.length), fields.checks)
-        fits = LEAST_CHECKS <= fields.checks < pool.words.free.matcher.bits and rows.capacity > 0
-        if fits and (payload := rows.decode(array, follower)) is not None:
-            return SectionDecoded(payload, fields, follower.measured())
-    symptoms = follower.symptoms(fields.length if fields else layout.LEAST_LENGTH)
+def decode_section(
+    pool: Shape, layout: PoolLayout | None, number: int, source: TrackSet | Seeds
+) -> Outcome | PoolLayout:
+    """Follow the tracks down a section, until its end or a row that cannot be decoded.
+
+    With no layout, that is read first. It is returned if it says more of how the strands start than
+    the tracks were picked by, so that they can be picked again.
+    """
+    array = layout.top(number) if layout else shape.indexes(pool.words, number, pool.index_rows[0])
+    follower = Follower(pool.words.scaled, np.array(array.rows), source)
+    if layout is None:
+        array = _rest_of_index(pool, number, array, follower)
+        layout = _read_layout(pool, array, follower)
+        if layout and (layout.rules or len(pool.index_rows) > 1):
+            return layout
+    if layout:
+        follower.expect(layout.length, layout.fields.has_parity)
+        with suppress(NoSwapError):  # which only a wrong row can lead to
+            if (payload := layout.rows.decode(array, follower)) is not None:
+                return SectionDecoded(payload, layout.fields, follower.measured())
+    symptoms = follower.symptoms(layout.length if layout else LEAST_LENGTH)
+    fields = layout.fields if layout else None
     return SectionFailed(len(array.rows), symptoms, fields, follower.measured())
+
+
+def _rest_of_index(pool: Shape, number: int, array: Array, follower: Follower) -> Array:
+    """The index goes on for as long as the reads show its next row."""
+    for count in pool.index_rows[1:]:
+        longer = shape.indexes(pool.words, number, count)
+        if not follower.shows(longer.rows[-1], array.vertices):
+            break
+        follower.observe(longer.rows[-1])
+        array = longer
+    return array
+
+
+def _read_layout(pool: Shape, array: Array, follower: Follower) -> PoolLayout | None:
+    """From the header's rows and the rules'. None if they are damaged, or make no sense."""
+    index_rows, root = len(array.rows), header.root_of(pool.words)
+    fields = header.parse(read_root(root, array, follower) if root else None)
+    if fields is None or not LEAST_LENGTH <= fields.length <= MOST_LENGTH:
+        return None
+    follower.expect(fields.length, fields.has_parity, is_sure=False)
+    rules = Rules.usual(fields.length) if fields.rules == header.USUAL_RULES else None
+    if root := header.rules_root(pool.words, fields):
+        rules = Rules.unpacked(header.without_crc(read_root(root, array, follower)) or b"")
+    layout = PoolLayout(pool, index_rows, fields, rules)
+    if (fields.rules and not rules) or layout.rows.capacity <= 0:
+        return None
+    try:
+        layout.top(0)
+    except (NoSwapError, UsageError):
+        return None
+    return layout

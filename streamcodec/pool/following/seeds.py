@@ -29,6 +29,7 @@ class Seeds:
     def __init__(self, reads: Reads, strands: int, missing: int) -> None:
         self._missing, total = missing, int(reads.lengths.sum())
         self._size = min(ceil(log(150 * strands, 4) + tuning.SPARE_SEED), 16)
+        self.first_row = self._size + missing
         step = 1 + max(total // _MOST_BASES, total // (tuning.MOST_SEEDED * strands))
         stride = tuning.STRIDES[total > tuning.MANY_BASES]
         parts, entries, lengths = [np.full(2 * _AHEAD, UNKNOWN, np.uint8)], [], []
@@ -76,13 +77,14 @@ class Seeds:
 
     def _hits(self, words: Bytes) -> tuple[Numbers, Numbers]:
         """Pairs of a strand and a place at which its word [strand, base] is indexed."""
-        spare = np.uint64(32 + 2 * (self._size - words.shape[1]))
-        least = keys_of(words) >> np.uint64(64 - 2 * words.shape[1]) << spare
-        most = least | (np.uint64(1) << spare) - np.uint64(1)
-        firsts, ends = np.searchsorted(self._entries, least), np.searchsorted(self._entries, most)
+        spare = 32 + 2 * (self._size - words.shape[1])
+        least = keys_of(words) >> np.uint64(64 - 2 * words.shape[1]) << np.uint64(spare)
+        # In rising order, each search finds most of its way in the cache.
+        bounds = least[strands := np.argsort(least), None] | np.array([0, 2**spare - 1], np.uint64)
+        firsts, ends = np.searchsorted(self._entries, bounds).T
         counts = np.minimum(ends - firsts, tuning.MOST_READS)
         entries = self._entries[np.repeat(firsts, counts) + _ramps(counts)]
-        return np.repeat(np.arange(len(words)), counts), entries.astype(np.uint32).astype(np.intp)
+        return np.repeat(strands, counts), entries.astype(np.uint32).astype(np.intp)
 
     def _odds(self, history: Bytes, places: Numbers, is_first: bool) -> NDArray[np.float64]:
         """That each seed is true, by what comes before it. `history` is [seed, base]."""

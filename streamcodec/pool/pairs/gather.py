@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, islice
+from itertools import chain, filterfalse, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ class Batch(NamedTuple):
     qualities: Sequence[str] = ()
     titles: Sequence[str] = ()
     file: str = ""
+    are_mates: bool = False  # two by two, whatever their titles
 
     @classmethod
     def of(cls, records: Sequence[Record]) -> "Batch":
@@ -50,10 +51,19 @@ class Gathered:
         return self._count
 
     def add(self, batch: Batch) -> None:
-        self._lengths.append(np.fromiter(map(len, batch.letters), np.intp))
-        self._codes.append(codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch))))
-        self._names.add(batch.file, batch.titles, len(batch.letters))
-        self._count += len(batch.letters)
+        lengths = np.fromiter(map(len, batch.letters), np.intp)
+        codes = codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch)))
+        if batch.are_mates:
+            firsts = 2 * np.flatnonzero(matching.can_pair(lengths).reshape(-1, 2).all(axis=1))
+            reads = joining.joined(Reads.of([codes], [lengths]), firsts, firsts + 1, self._each)
+            codes, lengths = (
+                reads.codes[reads.ends[0] - reads.lengths[0] : reads.ends[-1]],
+                reads.lengths,
+            )
+        self._codes.append(codes)
+        self._lengths.append(lengths)
+        self._names.add(batch.file, batch.titles, len(lengths))
+        self._count += len(lengths)
 
     def sample(self) -> Reads:
         """The latest few batches."""
@@ -88,24 +98,27 @@ def batches_of(reads: Iterable[Any]) -> Iterator[Batch]:
             f"reads must be many sequences, such as a list of str, not one {type(reads).__name__} "
             "(`streamcodec pool decode` takes files)"
         )
-    rest, pair_numbers = iter(reads), count(1)
+    rest = iter(reads)
     while some := list(islice(rest, BATCH)):
-        if set(map(type, some)) == {str}:
-            yield Batch(list(map(str.strip, some)))
-            continue
-        records: list[Record] = []
-        for read in some:
-            if isinstance(read, tuple | list) and len(read) == 2:
-                title = f"\0{next(pair_numbers)}"  # which no record has
-                records += (_record(mate, title) for mate in read)
-            else:
-                records.append(_record(read, str(getattr(read, "name", None) or "")))
-        yield Batch.of(records)
+        if pairs := list(filter(_is_pair, some)) if set(map(type, some)) != {str} else []:
+            yield _batch(list(chain.from_iterable(pairs)))._replace(titles=(), are_mates=True)
+        if len(pairs) < len(some):
+            yield _batch(list(filterfalse(_is_pair, some)) if pairs else some)
 
 
-def _record(read: Any, title: str) -> Record:
-    qualities = getattr(read, "qualities", None) or ""
-    return Record(_text(getattr(read, "sequence", read)), _text(qualities), title)
+def _is_pair(read: object) -> bool:
+    return isinstance(read, (tuple, list)) and len(read) == 2
+
+
+def _batch(reads: list[Any]) -> Batch:
+    if set(map(type, reads)) == {str}:
+        return Batch(list(map(str.strip, reads)))
+    return Batch.of(list(map(_record, reads)))
+
+
+def _record(read: Any) -> Record:
+    qualities, title = getattr(read, "qualities", None) or "", getattr(read, "name", None) or ""
+    return Record(_text(getattr(read, "sequence", read)), _text(qualities), str(title))
 
 
 def _text(text: object) -> str:

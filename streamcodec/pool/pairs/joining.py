@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from streamcodec.kernels import run
 from streamcodec.kernels.tables import UNKNOWN, Bytes, Numbers
 from streamcodec.pool import tuning
 from streamcodec.pool.reads import Reads, Starts
 from streamcodec.pool.workers import Map
 
 _COMPARED = 32  # bases at the end of the first read
-_BATCH = 8192
+_BATCH, _LEARNT_FROM = 8192, 700  # pairs
 
 
 def joined(reads: Reads, firsts: Numbers, seconds: Numbers, each: Map) -> Reads:
@@ -76,43 +77,39 @@ def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:
     pairs whose overlap is too short to tell.
     """
     scores = _overlap_scores(first, second, width)
-    chances = np.exp(scores - scores.max(axis=1, keepdims=True))
+    some = scores[:: 1 + len(scores) // _LEARNT_FROM]
+    chances = np.exp(np.maximum(some - some.max(axis=1, keepdims=True), -40))
     prior = np.ones(chances.shape[1], np.float32)
     for _ in range(200):
-        prior *= (1 / (chances[:2000] @ prior)) @ chances[:2000]
+        prior *= (1 / (chances @ prior)) @ chances
         prior = prior / prior.sum() + 1e-7
     # With no sign of any overlap, the best guess is that the mates just meet.
     prior[-1] *= 1.001
-    likeliest = (chances * prior).argmax(axis=1)
+    scores += np.log(prior)
+    likeliest = scores.argmax(axis=1)
     lengths: Numbers = np.minimum(likeliest, first.lengths + second.lengths)
     return lengths
 
 
 def _overlap_scores(first: Reads, second: Reads, width: int) -> NDArray[np.float32]:
     """[pair, length of the molecule]: how well the mates agree where the first one leaves it."""
-    numbers = np.arange(len(first))
-    scores = np.zeros((len(first), 2 * width + 1), np.float32)
+    numbers, lengths = np.arange(len(first)), np.arange(2 * width + 1)
     # The mates' bases i and length - 1 - i are complements. One side is short, the other slides.
     tail = first.cut(Starts.whole(numbers, True), _COMPARED)
-    mate = second.cut(Starts.whole(numbers, False), width + _COMPARED)
-    rows = numbers[:, None]
-    scores[rows, first.lengths[:, None] + np.arange(width + 1)] = _slide(tail, mate, width + 1)
+    shifted = Starts.whole(numbers, False)._replace(offset=width - first.lengths)
+    scores = _slide(tail, second.cut(shifted, 2 * width + _COMPARED, before=width), len(lengths))
     # A molecule that is shorter than the first read ends inside it, where the mate starts.
-    head = second.cut(Starts.whole(numbers, False), _COMPARED)
-    inside = _slide(head, first.cut(Starts.whole(numbers, True), width + _COMPARED), width)
-    lengths = np.maximum(first.lengths[:, None] - np.arange(1, width), 0)
-    scores[rows, lengths] = inside[:, 1:]
+    turned = Starts.whole(numbers, True)._replace(offset=second.lengths)
+    head = second.cut(turned, _COMPARED, before=_COMPARED)
+    own = first.cut(Starts.whole(numbers, False), width + _COMPARED, before=_COMPARED)
+    is_inside = lengths[:width] < first.lengths[:, None]
+    np.copyto(scores[:, :width], _slide(head, own, width), where=is_inside)
     scores[:, :_COMPARED] = -50
     return scores
 
 
 def _slide(short: Bytes, long: Bytes, offsets: int) -> NDArray[np.float32]:
     """[pair, offset]: the score of `short` against `long` from that offset on."""
-    short, long = np.where(short < UNKNOWN, short & 3, 4), np.where(long < UNKNOWN, long & 3, 5)
-    known = long < 4
-    matches, compared = np.zeros((2, len(short), offsets), np.uint8)
-    for place in range(short.shape[1]):
-        matches += long[:, place : place + offsets] == short[:, place, None]
-        compared += known[:, place : place + offsets] & (short[:, place, None] < 4)
-    match, mismatch = np.float32(tuning.MATE_MATCH), np.float32(tuning.MATE_MISMATCH)
-    return np.asarray(match * matches + mismatch * (compared - matches), np.float32)
+    scores = np.empty((len(short), offsets), np.float32)
+    run.slide(short, long, tuning.MATE_MATCH, tuning.MATE_MISMATCH, scores)
+    return scores

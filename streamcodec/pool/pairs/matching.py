@@ -24,6 +24,10 @@ _LEAST_AGREEMENT = 10  # on average, for two series to be seen to overlap
 _MATE_NUMBER = re.compile(r"[/._:-]R?[1-4]$")
 
 
+def can_pair(lengths: Numbers) -> NDArray[np.bool_]:
+    return (lengths >= _LEAST_MATE) & (lengths <= _MOST_MATE)
+
+
 def shared_names(titles: Sequence[str]) -> Sequence[str]:
     """The part of each read's title that its mate's has too."""
     names, text = titles, "".join(titles)
@@ -58,19 +62,19 @@ class Names:
         hashes = np.concatenate(self._hashes)
         named = np.flatnonzero(hashes)
         named = named[np.argsort(hashes[named], kind="stable")]
-        can_pair = (reads.lengths[named] >= _LEAST_MATE) & (reads.lengths[named] <= _MOST_MATE)
-        places = _places_among_equals(hashes[named[can_pair]])
+        fits = can_pair(reads.lengths[named])
+        places = _places_among_equals(hashes[named[fits]])
         if places.max(initial=0) <= 1:
             seconds = np.flatnonzero(places)
-            firsts, seconds = named[can_pair][seconds - 1], named[can_pair][seconds]
+            firsts, seconds = named[fits][seconds - 1], named[fits][seconds]
         else:
             files = np.repeat(self._batch_files, list(map(len, self._hashes)))[named]
             laps, turns = np.divmod(_places_among_equals(hashes[named] + files), _MOST_SERIES)
             keys, series = (
-                (hashes[named] + laps)[can_pair],
-                (files * _MOST_SERIES + turns)[can_pair],
+                (hashes[named] + laps)[fits],
+                (files * _MOST_SERIES + turns)[fits],
             )
-            found = _paired_by_series(reads, named[can_pair], keys, series, [*self._file_numbers])
+            found = _paired_by_series(reads, named[fits], keys, series, [*self._file_numbers])
             firsts, seconds = np.concatenate(found, axis=1)
         order = np.argsort(seconds)
         return firsts[order], seconds[order]

@@ -1,0 +1,122 @@
+"""Choosing a pool for a file: its number of strands, and how much of each row is correction."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Real
+
+from streamcodec.chain import Chain
+from streamcodec.errors import LimitError, UsageError
+from streamcodec.pool import header, shape
+from streamcodec.pool.header import PoolHeader
+from streamcodec.pool.layout import PoolLayout
+from streamcodec.pool.rules.rules import LETTERS, Rules
+from streamcodec.pool.shape import Shape
+from streamcodec.soft.rows import LEAST_CHECKS
+
+MOST_BYTES = 64 << 20
+LEAST_RATE = 0.2  # below this, a row cannot hold a longer syndrome
+FULL_RATE_BYTES = 19_000  # a smaller file gets the protection of this size, at a lower rate
+# Shares of what a row could hold. Up to the first, a rate is for reads so poor that they need a
+# long index. Up to the second, it can afford parity rows, and correct what they get wrong.
+_LONG_INDEX, _PARITY = Fraction(2, 5), Fraction(7, 10)
+_INDEX_WITH_PARITY = 8
+BITS_FOR_A_SWAP = 3.5  # of correction, which the decoder's doubts take. Measured.
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a pool is to be like, but for its file and its rate."""
+
+    length: int
+    chain: Chain
+    version: int
+    rules: Rules | None = None
+
+    def choose(self, size: int, rate: float) -> PoolLayout:
+        """The pool for a file of `size` bytes. What the rate leaves over goes to correction."""
+        is_number = isinstance(rate, Real) and not isinstance(rate, bool)
+        if not (is_number and LEAST_RATE <= rate < math.inf):
+            raise UsageError(f"rate must be {LEAST_RATE} or more, in bits a base, not {rate!r}")
+        if size > MOST_BYTES:
+            raise LimitError(f"a pool holds at most {MOST_BYTES:,} bytes (64 MiB): split the file")
+        exact, full_size = Fraction(str(float(rate))), max(size, FULL_RATE_BYTES)
+        if (strands := self._strands(full_size, exact)) > shape.MOST_STRANDS:
+            raise LimitError(
+                f"this pool would have {strands:,} strands, but the limit is "
+                f"{shape.MOST_STRANDS:,}: raise the rate or the length, or split the file"
+            )
+        full = self._fit(full_size, exact, strands)
+        if full is None:
+            raise UsageError(self._too_high(full_size, rate))
+        if size == full_size:
+            return full
+        for fewer in shape.sizes(self._strands(size, exact), strands):
+            if layout := self._fit(size, exact, fewer, 0.98 * full.correction):
+                return layout
+        return self._fit(size, exact, strands) or full
+
+    def _strands(self, size: int, rate: Fraction) -> int:
+        return shape.round_down(max(8 * size // (rate * self.length), shape.LEAST_STRANDS))
+
+    def _fit(
+        self, size: int, rate: Fraction, strands: int, correction: float = 0
+    ) -> PoolLayout | None:
+        """With the longest syndromes that leave room, if they give that much correction."""
+        pool = Shape.of(self.chain, strands)
+        if pool is None or pool.index_rows[-1] > shape.MOST_INDEX_ROWS:
+            return None
+        free = pool.words.free
+        share = rate * pool.words.width / max(free.matcher.bits, 1) if self.version > 1 else 0
+        has_parity = self.version > 1 and share <= _PARITY
+        # Parity rows are of no use unless the pool is found, with a base or two of the index lost.
+        short = max(pool.index_rows[0], _INDEX_WITH_PARITY * has_parity)
+        index_rows = pool.index_rows[-1] if share <= _LONG_INDEX else short
+        bits = -(-8 * (size + header.PREFIX_BYTES) // pool.sections)
+
+        def layout(checks: int) -> PoolLayout:
+            fields = PoolHeader(self.version, has_parity, self._rules_field, self.length, checks)
+            return PoolLayout(pool, index_rows, fields, self.rules)
+
+        least = max(self._least_checks(pool.words.width), math.ceil(correction * free.code_bits))
+        choices = range(least, 7 * free.matcher.bits // 8 + 1)
+        if not choices or layout(least).rows.capacity < bits:
+            return None
+        return layout(
+            choices[bisect_left(choices, True, key=lambda c: layout(c).rows.capacity < bits) - 1]
+        )
+
+    @property
+    def _rules_field(self) -> int:
+        if self.rules is None:
+            return header.NO_RULES
+        if self.rules == Rules.usual(self.length):
+            return header.USUAL_RULES
+        if (size := len(self.rules.packed()) + 2) > header.MOST_RULE_BYTES:
+            raise UsageError("the motifs have over 900 letters in all: avoid fewer")
+        return size
+
+    def _least_checks(self, width: int) -> int:
+        """Enough for the swaps of an unlucky row, to judge by how often motifs occur by chance."""
+        if self.rules is None:
+            return LEAST_CHECKS
+        letters = ([LETTERS.index(c).bit_count() / 4 for c in m] for m in self.rules.motifs)
+        swaps = width * min(0.002 + 0.75 * sum(map(math.prod, letters)), 0.25)
+        return LEAST_CHECKS + round(BITS_FOR_A_SWAP * (swaps + 4 * math.sqrt(swaps)))
+
+    def _too_high(self, size: int, rate: float) -> str:
+        what = "file, chain, length and rules" if self.rules else "file, chain and length"
+        start = f"a rate of {float(rate):g} cannot be had with this {what}"
+        for hundredths in range(int(100 * min(rate, 2)), int(100 * LEAST_RATE) - 1, -1):
+            lower = Fraction(hundredths, 100)
+            if self._fit(size, lower, self._strands(size, lower)):
+                return (
+                    f"{start}: the highest is {float(lower):g}, which leaves almost no correction"
+                )
+        advice = (
+            "longer strands, or a weaker chain or rules"
+            if self.rules
+            else "longer strands or a weaker chain"
+        )
+        return f"{start}, nor can any other: use {advice}"

@@ -1,0 +1,107 @@
+"""Which bases a strand may not take next. A set of bases is a mask, in which A is 1 and T is 8."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from streamcodec.chain import Chain
+from streamcodec.errors import UsageError
+from streamcodec.kernels.tables import Bytes, Numbers
+from streamcodec.pool.rules.rules import LETTERS, Rules, other_strand
+
+_MOST_STATES = 30_000
+_G_AND_C, _A_AND_T = np.uint8(0b0110), np.uint8(0b1001)
+_IS_GC = np.array([0, 1, 1, 0], np.int16)
+
+
+def gc_share(chain: Chain) -> Fraction:
+    return Fraction(sum(n for edge, n in chain.counts.items() if edge[-1] in "GC"), chain.n)
+
+
+class Automaton:
+    """A state is the set of motifs' beginnings that a strand ends with (Baeza-Yates and Gonnet)."""
+
+    def __init__(self, rules: Rules, length: int) -> None:
+        steps, ended = _states(rules.motifs)
+        self.steps = steps.ravel()  # [4 * state + base]
+        self.start = 0
+        for base in rules.primer_ends[0]:
+            self.start = steps[self.start, "ACGT".index(base)]
+        # A motif that ends in the primer after the body counts only if it starts in the body.
+        states, is_lost = np.arange(len(steps)), np.zeros(len(steps), np.bool_)
+        for place, base in enumerate(other_strand(rules.primer_ends[1]), 1):
+            states = steps[states, "ACGT".index(base)]
+            is_lost |= ended[states] > place
+        self.banned = np.empty((length, len(steps)), np.uint8)  # [row, state]
+        for row in reversed(range(length)):
+            self.banned[row] = (is_lost | (ended > 0))[steps] @ np.array([1, 2, 4, 8])
+            is_lost = self.banned[row] == 15
+
+
+automaton_of = lru_cache(maxsize=4)(Automaton)
+
+
+def _states(motifs: list[str]) -> tuple[Numbers, Numbers]:
+    """[state, base]: the next state. And [state]: the length of the longest motif that it ends."""
+    letters = [LETTERS.index(letter) for motif in motifs for letter in motif]
+    fitting = [sum((mask >> base & 1) << i for i, mask in enumerate(letters)) for base in range(4)]
+    ends = np.cumsum([len(motif) for motif in motifs]).tolist()
+    firsts = sum(1 << end - len(motif) for end, motif in zip(ends, motifs, strict=True))
+    states, numbers, steps = [0], {0: 0}, []
+    for state in states:
+        for after in ((state << 1 | firsts) & fits for fits in fitting):
+            if after not in numbers:
+                numbers[after] = len(states)
+                states.append(after)
+            steps.append(numbers[after])
+        if len(states) > _MOST_STATES:
+            raise UsageError("the motifs are too many or too vague to keep out: avoid fewer")
+    lasts = [(end - 1, len(motif)) for end, motif in zip(ends, motifs, strict=True)]
+    ended = [max((size for bit, size in lasts if s >> bit & 1), default=0) for s in states]
+    return np.reshape(steps, (-1, 4)), np.array(ended)
+
+
+class Bans:
+    """Follows some strands from their first base."""
+
+    def __init__(self, rules: Rules, length: int, chain: Chain, strands: int) -> None:
+        self._automaton, self._length, self._row = automaton_of(rules, length), length, 0
+        self._states = np.full(strands, self._automaton.start)
+        self._gc = np.zeros(strands, np.int16)
+        self._most_gc, self._most_at = rules.gc[1], length - rules.gc[0]
+        self._share = gc_share(chain).as_integer_ratio()
+
+    def next(self) -> Bytes:
+        """[strand]: the bases that lead to a motif for certain, or too far from the range of GC.
+
+        The bounds on GC close in early, so that no one row has much to mend.
+        """
+        masks: Bytes = self._automaton.banned[self._row].take(self._states)
+        left, (gc, whole) = self._length - 1 - self._row, self._share
+        most_gc = self._most_gc - 3 * left * gc // (4 * whole)
+        most_at = self._most_at - 3 * left * (whole - gc) // (4 * whole)
+        for bases, is_full in (
+            (_G_AND_C, self._gc >= most_gc),
+            (_A_AND_T, self._gc <= self._row - most_at),
+        ):
+            full = np.flatnonzero(is_full)
+            masks[full[masks[full] | bases != 15]] |= bases
+        return masks
+
+    def advance(self, row: Bytes) -> None:
+        self._states = self._automaton.steps.take(4 * self._states + row)
+        self._gc += _IS_GC.take(row)
+        self._row += 1
+
+
+def are_kept(rules: Rules, rows: Bytes) -> bool:
+    """Whether every one of these bodies [position, strand] keeps the rules."""
+    automaton, gc = automaton_of(rules, len(rows)), np.zeros(rows.shape[1], np.int16)
+    states = np.full(rows.shape[1], automaton.start)
+    for banned, row in zip(automaton.banned, rows, strict=True):
+        if (banned.take(states) >> row & 1).any():
+            return False
+        states = automaton.steps.take(4 * states + row)
+        gc += _IS_GC.take(row)
+    return bool(rules.gc[0] <= gc.min() and gc.max() <= rules.gc[1])
