@@ -54,9 +54,15 @@ class Array:
         return row
 
     def nearest_word(self, row: Bytes) -> Bytes:
-        """A word that gives nearly this row: the columns, sorted by it, get the sorted word."""
-        word = np.empty_like(row)
-        word[np.lexsort((row.take(self._columns()), self.words.tails))] = self.words.sorted
+        """The word that gives this row, but for the fewest changes that make its counts exact."""
+        word, left = row.take(self._columns()), self.words.scaled.counts.ravel().copy()
+        edges = self.words.tails.astype(np.intp) * self.words.q + word
+        order = np.argsort(edges, kind="stable")
+        earlier = np.empty_like(order)  # places that want the same edge
+        earlier[order] = np.arange(len(order)) - np.searchsorted(edges[order], edges[order])
+        is_met = earlier < left[edges]
+        left -= np.bincount(edges[is_met], minlength=len(left))
+        word[~is_met] = np.repeat(np.arange(len(left)) % self.words.q, left)
         return word
 
     def likelihoods(self, evidence: Evidence) -> Floats:

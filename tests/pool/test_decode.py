@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from streamcodec import DataError, UnsupportedError, UsageError, decode_pool, encode_pool
-from streamcodec.pool import header
+from streamcodec.pool import header, shape
 from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.pairs.gather import batches_of
 from tests.pool.lab import PRIMERS, bases, file_of, mates_of, misread, pool_of, reads_of, turned
@@ -170,7 +170,7 @@ def test_the_primers_of_a_pool_that_is_not_there():
 
 
 def test_too_few_strands():
-    with pytest.raises(DataError, match=r"About 80 of its 1\d\d strands.*over 1\d\d strands.*More"):
+    with pytest.raises(DataError, match=r"About 80 of its 1\d\d strands.*over 9\d strands.*More"):
         decode_pool(pool_of()[::2][:80])
 
 
@@ -186,11 +186,12 @@ def test_a_wrong_checksum_or_a_later_version_gives_no_file(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(header, "with_checksum", lambda data: with_checksum(data)[:-1] + b"?")
         forged = encode_pool(b"data")
-        patch.setattr(header, "VERSION", 2)
+        patch.setattr(header, "VERSIONS", (1, 2, 3))
+        patch.setitem(shape.DEFAULT_CHAINS, 3, "dna-weak")
         later = encode_pool(b"data")
     with pytest.raises(DataError, match="checksum is wrong"):
         decode_pool(forged)
-    with pytest.raises(UnsupportedError, match="version 2"):
+    with pytest.raises(UnsupportedError, match="version 3"):
         decode_pool(later)
 
 
@@ -214,7 +215,7 @@ def test_a_dead_cycle_in_the_primer_or_the_index(rng, cycles, primers):
 @pytest.mark.parametrize(("cycle", "letter"), [(80, "N"), (80, "G"), (30, "N"), (150, "N")])
 def test_a_dead_cycle_in_the_body_is_named(rng, cycle, letter):
     with pytest.raises(DataError, match=f"every read has {letter}.* at base {cycle} "):
-        decode_pool(with_dead_cycles(reads_of(rng, pool_of(), 6, 0.001), [cycle], letter))
+        decode_pool(with_dead_cycles(reads_of(rng, pool_of(version=1), 6, 0.001), [cycle], letter))
 
 
 @pytest.mark.parametrize(("depth", "errors"), [(3, 0.01), (10, 0.02), (20, 0.04)])

@@ -99,7 +99,7 @@ def guess_flanks(reads: Reads, numbers: Numbers) -> list[Anchor]:
             break
         here = np.flatnonzero(seeds[row, place] == names[best])[:500]
         flank = _consensus_before(rows, row[here], place[here] + _SEED)
-        if not any(_overlaps(flank, other) for other in flanks):
+        if flank and not any(_overlaps(flank, other) for other in flanks):
             flanks.append(flank)
     # Any Ns at a flank's end may be its own, or the first bases of the body.
     known = [flank.rstrip("N") for flank in flanks]

@@ -42,7 +42,9 @@ class Follower:
         indexes, rest = np.split(top, [source.first_row if isinstance(source, Seeds) else len(top)])
         self._rows, self._rates = list(indexes), tuning.FIRST_RATES
         self._length: int | None = None
-        self._has_parity, self._is_sure, self._is_dead = not scaled.chain.k, False, False
+        self._has_parity, self._is_sure = not scaled.chain.k, False
+        self._misread: Bytes | None = None  # what the reads have in this row, if it is dead
+        self._since: list[Bytes] = []  # the rows since the sample was taken
         self._chain, self._pieces = scaled.probabilities, 0.0
         self._seeds = source if isinstance(source, Seeds) else None
         tracks = source.no_tracks() if isinstance(source, Seeds) else source
@@ -57,7 +59,7 @@ class Follower:
         self._renew_tracks(is_first=True)
         for row in rest:
             self._advance(row)
-        self._sample, self._sampled_at = self._tracks.sample(_SAMPLE), len(top)
+        self._sample, self._since = self._tracks.sample(_SAMPLE), []
         self._calibration = learning.Calibration()
         self._shown = self._count()[1] / scaled.size  # in the last row that was not dead
         self._needed: list[float] = []
@@ -71,15 +73,16 @@ class Follower:
     def likelihoods(self, vertices: Vertices) -> Floats:
         likelihoods = self._calibration.likelihoods(self._tracks.evidence(len(vertices)))
         prior = self._chain.take(vertices, axis=0)
-        self._chances, self._is_dead = _normalised(likelihoods * prior), False
+        self._chances, self._misread = _normalised(likelihoods * prior), None
         if (
             self._has_parity
             and (shown := _shown(self._chances, prior)) < tuning.DEAD_ROW * self._shown
         ):
             by_parity = parity.likelihoods(self._tracks, self._rows, self._length)
             if _shown(chances := _normalised(by_parity * prior), prior) >= shown:
-                likelihoods, self._chances, self._is_dead = by_parity, chances, True
-        if self._has_parity and not self._is_dead:
+                self._misread = self._chances.argmax(axis=1).astype(np.uint8)
+                likelihoods, self._chances = by_parity, chances
+        if self._has_parity and self._misread is None:
             self._shown = shown
         return likelihoods if self._is_sure else likelihoods + np.float32(tuning.LEAST_IN_HEADER)
 
@@ -91,23 +94,22 @@ class Follower:
 
     def _advance(self, row: Bytes) -> None:
         self._rows.append(row)
-        self._tracks.advance(
-            row, self._rates._replace(substituted=1) if self._is_dead else self._rates
-        )
+        self._since.append(row if self._misread is None else self._misread)
+        self._tracks.advance(self._since[-1], self._rates)
         self._renew_tracks(is_first=False)
 
     def observe(self, row: Bytes) -> None:
-        if not self._is_dead:
+        if self._misread is None:
             self._calibration.learn(row)
         of_truth = self._chances.take(4 * np.arange(len(row)) + row)
         self._needed.append(-float(np.log2(of_truth).sum()))
         self._advance(row)
         # The rates change fast at first, as false tracks die, and then slowly along the strand.
-        since = self._rows[self._sampled_at :]
+        since = self._since
         if len(since) >= min(2 * len(self._history) + 3, 24):
             self._rates = learning.fitted(self._sample, np.array(since), self._rates)
             self._history.append((len(since), self._plain_rates()))
-            self._sample, self._sampled_at = self._tracks.sample(_SAMPLE), len(self._rows)
+            self._sample, self._since = self._tracks.sample(_SAMPLE), []
         if len(self._needed) == _CENSUS_ROW:
             self._census = self._count()
 

@@ -10,7 +10,7 @@ from streamcodec.pool.reads import Reads, Starts
 from streamcodec.pool.workers import Map
 
 _COMPARED = 32  # bases at the end of the first read
-_BATCH, _LEARNT_FROM = 8192, 700  # pairs
+_BATCH, _LEARNT_FROM = 8192, 2000  # pairs
 
 
 def joined(reads: Reads, firsts: Numbers, seconds: Numbers, each: Map) -> Reads:
@@ -81,8 +81,9 @@ def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:
     chances = np.exp(np.maximum(some - some.max(axis=1, keepdims=True), -40))
     prior = np.ones(chances.shape[1], np.float32)
     for _ in range(200):
-        prior *= (1 / (chances @ prior)) @ chances
-        prior = prior / prior.sum() + 1e-7
+        old, prior = prior, prior * ((1 / (chances @ prior)) @ chances) / len(chances) + 1e-7
+        if np.abs(prior - old).sum() < 1e-4:
+            break
     # With no sign of any overlap, the best guess is that the mates just meet.
     prior[-1] *= 1.001
     scores += np.log(prior)
