@@ -1,10 +1,11 @@
-"""python -m benchmarks.pool_dt4dds best|worst MOLECULES [RATE] [FILES]: pools through dt4dds.
+"""Pools through dt4dds, and how many of them decode.
 
 dt4dds 1.1.0 (`pip install dt4dds==1.1.0`, GPL-3.0, 680 MB) is Gimpel et al.'s simulator of DNA
 storage. The settings are those of the two workflows in their comparison of codecs: synthesis, PCR,
 storage of so many molecules of each strand, PCR, and 30 raw read pairs a strand.
 """
 
+import argparse
 import random
 import subprocess
 import sys
@@ -52,11 +53,11 @@ def after_pcr(pool, is_best, primers, microlitres, cycles):
     return processes.PCR(settings).process(pool)
 
 
-def decodes(is_best, molecules, rate, seed, folder):
+def decodes(is_best, molecules, options, seed, folder):
     dt4dds.config.set_random_seed(seed)
     random.seed(seed)
     np.random.seed(seed)
-    strands = streamcodec.encode_pool(data := random.randbytes(SIZE), rate=rate)
+    strands = streamcodec.encode_pool(data := random.randbytes(SIZE), **options)
     pool = after_pcr(synthesised(strands, is_best), is_best, PRIMERS, 1, 15)
     pool = after_pcr(pool.sample_by_counts(molecules * len(strands)), is_best, ADAPTERS, 5, 25)
     sequencer = defaults.iSeq100(
@@ -72,19 +73,22 @@ def decodes(is_best, molecules, rate, seed, folder):
     return done.returncode == 0
 
 
-def main(workflow, molecules, rate="1", files="10"):
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("workflow", choices=["best", "worst"])
+    parser.add_argument("molecules", type=float, help="stored of each strand")
+    parser.add_argument("--rate", type=float, default=1)
+    parser.add_argument("--files", type=int, default=10)
+    parser.add_argument("--no-rules", action="store_true")
+    parser.add_argument("--format-version", type=int)
+    given = parser.parse_args()
+    options = {"rate": given.rate, "version": given.format_version}
+    options |= {"max_run": 0, "gc": (0, 100)} if given.no_rules else {}
     spread = {"efficiency_distribution": "normal", "efficiency_params": {"loc": 1, "scale": 0.0051}}
     dt4dds.properties.set_property_settings(defaults.SequenceProperties(**spread))
     count = 0
-    for seed in range(int(files)):
+    for seed in range(given.files):
         with tempfile.TemporaryDirectory() as folder:
-            count += decodes(workflow == "best", float(molecules), float(rate), seed, Path(folder))
-    print(
-        f"{workflow} case, {molecules} molecules a strand, rate {rate}: {count} of {files} decoded"
-    )
-
-
-if __name__ == "__main__":
-    if not (3 <= len(sys.argv) <= 5 and sys.argv[1] in ("best", "worst")):
-        sys.exit(__doc__)
-    main(*sys.argv[1:])
+            count += decodes(given.workflow == "best", given.molecules, options, seed, Path(folder))
+    density = 113.7 * given.rate / given.molecules
+    print(f"{' '.join(sys.argv[1:])}: {count} of {given.files} decoded, at {density:.0f} EB/g")

@@ -10,7 +10,7 @@ import numpy as np
 from streamcodec.chain.spec import Spec
 from streamcodec.errors import DataError
 from streamcodec.pool import header, report, shape, tuning
-from streamcodec.pool.finding.identify import identify
+from streamcodec.pool.finding.identify import Found, identify
 from streamcodec.pool.finding.pieces import is_deep
 from streamcodec.pool.following.section import SectionDecoded, SectionFailed
 from streamcodec.pool.job import Job, Progress
@@ -73,15 +73,31 @@ class PoolDecoder:
                 if len(gathered) >= enough:
                     enough *= 4
                     with suppress(DataError):
-                        if is_deep(gathered.sample(), len(gathered)):
-                            return self._decode(gathered.reads(is_last=False), each, progress)
+                        if result := self._try_early(gathered, each, progress):
+                            return result
                 gathered.add(batch)
-            return self._decode(gathered.reads(is_last=True), each, progress)
+            reads = gathered.reads(is_last=True)
+            return self._decode(reads, self._identify(reads), each, progress)
 
-    def _decode(self, reads: Reads, each: Map, progress: Progress) -> tuple[bytes, PoolReport]:
+    def _try_early(
+        self, gathered: Gathered, each: Map, progress: Progress
+    ) -> tuple[bytes, PoolReport] | None:
+        """Reads that come sorted look deep before they are, so the pool's size must agree."""
+        if not is_deep(gathered.sample(), len(gathered)):
+            return None
+        found = self._identify(reads := gathered.reads(is_last=False))
+        is_enough = len(reads) > tuning.DEEP / 2 * found.shape.strands
+        return self._decode(reads, found, each, progress) if is_enough else None
+
+    def _identify(self, reads: Reads) -> Found:
         found = identify(reads, self._chains, self._primers) if len(reads) else None
         if found is None:
             raise DataError(report.no_pool(len(reads), self._primers, len(self._chains) == 1))
+        return found
+
+    def _decode(
+        self, reads: Reads, found: Found, each: Map, progress: Progress
+    ) -> tuple[bytes, PoolReport]:
         outcomes = Job(reads, found, self._primers, each, self._on_executor, progress).run()
         summary = report.summary(found.shape, len(reads), outcomes)
         if isinstance(outcomes[-1], SectionFailed):

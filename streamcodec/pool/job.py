@@ -49,6 +49,7 @@ class Job:
         self._others = OtherPools(reads, found.anchors[0], primers)
         self._layout: PoolLayout | None = None
         self._seeds: Seeds | None = None
+        self._errors = 1.0  # at a base, as the latest search that failed measured them
 
     def run(self) -> list[Outcome]:
         """The outcome of each section. After a failure, the sections that follow are left out.
@@ -64,11 +65,12 @@ class Job:
                     return self.run()
                 if isinstance(outcome, SectionFailed):
                     failure = _more_telling(failure, outcome)
+                    self._errors = sum(outcome.measured.rates) if outcome.header else 1
                     break
                 done.append(outcome)
                 failure = None
                 self._progress("section", len(done), self._pool.sections)
-            if len(done) == self._pool.sections or (failure and _is_final(failure)):
+            if len(done) == self._pool.sections:
                 break
         done += [failure] if failure else []
         self._others.check(done[0].header.length if done[0].header else None)
@@ -86,9 +88,11 @@ class Job:
         clean = found.exact * len(reads) / self._pool.strands
         if self._wants_layout and clean > tuning.ENOUGH_FOR_HEADER:
             yield partial(self._by_indexes, edits=0)
-        if clean > tuning.EASY:
+        if clean > tuning.EASY or is_broken:
             yield partial(self._by_indexes, edits=1)
-        yield partial(self._by_indexes, edits=MAX_EDITS)
+        # The thorough search is slow on reads that have no index at all, as most pieces have not.
+        if not (is_broken and self._errors < tuning.FEW_ERRORS):
+            yield partial(self._by_indexes, edits=MAX_EDITS)
         if not is_broken and not self._is_mixed():
             yield self._by_seeds
 
@@ -170,12 +174,6 @@ def _sections(
     """Decode the sections with these numbers. It may run in another process."""
     with one_blas_thread:
         return [decode_section(pool, layout, number, task[1]) for number in task[0]]
-
-
-def _is_final(failure: SectionFailed) -> bool:
-    """Whether no other search can do better."""
-    measured = failure.measured
-    return bool(measured.pieces and failure.header and sum(measured.rates) < tuning.FEW_ERRORS)
 
 
 def _more_telling(old: SectionFailed | None, new: SectionFailed) -> SectionFailed:

@@ -17,6 +17,7 @@ from streamcodec.kernels.tables import ERASED, Bytes, Checks, Floats
 from streamcodec.soft import few_errors, matrix
 
 _ERASED_ODDS = 8  # a bit with lesser odds either way is taken for erased
+_DOUBTFUL_ODDS, _SPARE_CHECKS = 500, 24
 _MOSTLY_ERASED = 0.7  # of the checks: near so many erasures, belief propagation stalls
 _EASY_ROUNDS, _ROUNDS = 4, 80
 # Long propagation helps with errors, but with many erasures it spoils the order of reliability.
@@ -46,9 +47,13 @@ def solutions(checks: Checks, syndrome: Bytes, likelihoods: Floats) -> Iterator[
     `likelihoods` is [symbol, label]. Each symbol's label is the next few bits, the lowest first.
     """
     odds = _propagate(checks, syndrome, likelihoods, 0)[0]
-    is_erased = (odds > 1 / _ERASED_ODDS) & (odds < _ERASED_ODDS)
-    if _MOSTLY_ERASED * len(syndrome) < np.count_nonzero(is_erased) <= len(syndrome):
-        bits = np.where(is_erased, np.uint8(ERASED), odds > 1)
+    sureness = np.maximum(odds, 1 / odds)
+    erased = int(np.count_nonzero(sureness < _ERASED_ODDS))
+    if _MOSTLY_ERASED * len(syndrome) < erased <= len(syndrome):
+        # Checks that are left over go to the next most doubtful bits.
+        doubtful = min(np.count_nonzero(sureness < _DOUBTFUL_ODDS), len(syndrome) - _SPARE_CHECKS)
+        bits = (odds > 1).astype(np.uint8)
+        bits[np.argsort(sureness)[: max(erased, doubtful)]] = ERASED
         if run.fill_erasures(checks, syndrome, bits):
             yield bits
     last_odds, is_done = _propagate(checks, syndrome, likelihoods, _ROUNDS)
