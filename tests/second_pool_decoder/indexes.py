@@ -28,11 +28,14 @@ def indexes(words, length, section):
     w = words.w
     rows = [np.array(row) for row in zip(*words.spelling, strict=True)]
     for i in range(words.k, length):
-        order = shuffle(w, 2 * 2**60 + w * 2**32 + section * 2**16 + i)
         row = np.empty(w, dtype=np.int64)
-        row[words.columns(rows, order)] = words.sorted
+        row[words.columns(rows, index_shuffle(w, section, i))] = words.sorted
         rows.append(row)
     return list(map(tuple, np.array(rows).T.tolist()))
+
+
+def index_shuffle(w, section, i):
+    return shuffle(w, 2 * 2**60 + w * 2**32 + section * 2**16 + i)
 
 
 def later_shuffle(w, i):

@@ -1,7 +1,7 @@
 """From bodies to the file: put each body in its column, and read the rows from the top.
 
 Bodies that share an index are told apart in the row where they part, by a search that drops a way
-round as soon as it breaks a check.
+round as soon as it breaks a check. A pool with a header of version 2 goes to `version_2` instead.
 """
 
 from collections import Counter, defaultdict
@@ -15,6 +15,7 @@ from .header import header_root, parse_header
 from .indexes import index_length, indexes, later_shuffle, section_width
 from .payload import parse_payload
 from .soft_rows import InvalidError, SoftRows, Words
+from .version_2 import decode_2, preview
 
 
 def decode(bodies, counts=None):
@@ -22,6 +23,8 @@ def decode(bodies, counts=None):
     bodies = list(map(symbols, bodies))
     if len(set(map(len, bodies))) != 1:
         raise InvalidError("the bodies are not of one length")
+    if found := preview(bodies, presets(2) if counts is None else [counts]):
+        return decode_2(bodies, found)
     words, top, sections = _match_indexes(bodies, presets() if counts is None else [counts])
     reader = _Reader(words, top, len(bodies[0]))
 

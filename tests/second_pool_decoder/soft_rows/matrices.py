@@ -1,5 +1,6 @@
 """Matrices."""
 
+from functools import cached_property
 from itertools import count, islice
 
 import numpy as np
@@ -16,6 +17,14 @@ class Matrix:
 
     def syndrome(self, bits):
         return np.bincount(self._check[bits[self._bit] == 1], minlength=self.checks) & 1
+
+    @cached_property
+    def columns(self):
+        """The syndrome of each bit alone, as a number with check 0 lowest."""
+        columns = [0] * (self._bit.max() + 1)
+        for bit, check in zip(self._bit.tolist(), self._check.tolist(), strict=True):
+            columns[bit] |= 1 << check
+        return columns
 
     def untouched(self, marked):
         """Return a mask of the checks that no marked bit has."""

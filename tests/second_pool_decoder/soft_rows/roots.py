@@ -28,9 +28,13 @@ class Root:
             raise InvalidError("too few pairs for a root")
         self.size, self.rows = size, ceil_div(size, most)
         self._sorted, self._pairs = words.sorted, pairs(words)
-        self._a = a = ceil_div(size, self.rows)
+        self.row_bits = a = ceil_div(size, self.rows)
         checks = len(self._pairs) - a
         self._matrix = Matrix(checks, [max(5, ceil_div(checks, a))] * a)
+
+    def coded(self, bits):
+        """Return a bit for each pair, given the a bits of a row."""
+        return np.concatenate([bits, self._matrix.syndrome(bits).cumsum() & 1])
 
     def may_be(self, word, unknown, before):
         """Return False if the known places are not the sorted word with some pairs swapped."""
@@ -42,10 +46,9 @@ class Root:
 
     def read(self, word, before):
         """Check the next row's word, and return the root so far: `before` and this row's bits."""
-        first = self._pairs[: self._a, 0]
+        first = self._pairs[: self.row_bits, 0]
         bits = (word[first] != self._sorted[first]).astype(np.int64)
-        parity = self._matrix.syndrome(bits).cumsum() & 1
-        swapped = self._pairs[np.concatenate([bits, parity]) == 1]
+        swapped = self._pairs[self.coded(bits) == 1]
         expected = self._sorted.copy()
         expected[swapped] = self._sorted[swapped[:, ::-1]]
         if not np.array_equal(word, expected):

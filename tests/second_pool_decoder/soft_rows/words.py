@@ -40,6 +40,15 @@ class Words:
             vertex = vertex * self.q + row
         return order[np.argsort(vertex[order], kind="stable")]
 
+    def ranks(self):
+        """Return, for each place and symbol, its rank among the vertex's edges, or -1 for none."""
+        return np.where(self._table > 0, self._ranks, -1)[self._vertex]
+
+    def bits_of(self, place):
+        """Return the numbers of a free place's code bits."""
+        first = self._b * int(self._free.searchsorted(place))
+        return range(first, first + self._b)
+
     def check_counts(self, word):
         found = np.bincount(self._vertex * self.q + word, minlength=self._table.size)
         if not np.array_equal(found, self._table.ravel()):
