@@ -5,10 +5,15 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from streamcodec.errors import whole_number
+from streamcodec.errors import UsageError, whole_number
 
 MAX_THREADS = 256
 Advance = Callable[[int], object]  # is told of each further amount of work that is done
+
+
+def check_executor(executor: object) -> None:
+    if not callable(getattr(executor, "submit", None)):
+        raise UsageError(f"executor must be a concurrent.futures executor, not {executor!r}")
 
 
 def thread_count(threads: int) -> int:

@@ -6,7 +6,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from streamcodec.errors import UsageError
+from streamcodec.running import check_executor
 
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]
 _MOST_WAITING = 32
@@ -30,8 +30,7 @@ def workers(threads: int) -> Iterator[Map]:
 
 def map_on(executor: Executor) -> Map:
     """Like its `map`, but it takes the items only as fast as results are taken."""
-    if not callable(getattr(executor, "submit", None)):
-        raise UsageError(f"executor must be a concurrent.futures executor, not {executor!r}")
+    check_executor(executor)
 
     def each(function: Callable[[Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         futures: deque[Future[Any]] = deque()

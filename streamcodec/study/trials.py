@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from typing import TypeVar
 
-from streamcodec.errors import UsageError
+from streamcodec.running import check_executor
 
 _T = TypeVar("_T")
 _MAX_TASKS = 1000
@@ -19,8 +19,7 @@ def run_trials(
     """The results of trials 0 to count - 1. For other processes, `trial` must pickle."""
     if executor is None:
         return _collect(map(trial, range(count)), progress)
-    if not callable(getattr(executor, "submit", None)):
-        raise UsageError(f"executor must be a concurrent.futures executor, not {executor!r}")
+    check_executor(executor)
     size = -(-count // _MAX_TASKS)
     batches = (range(first, min(first + size, count)) for first in range(0, count, size))
     futures = [executor.submit(_run_batch, trial, batch) for batch in batches]

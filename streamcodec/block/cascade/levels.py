@@ -17,20 +17,24 @@ from streamcodec.soft.ldpc import LiftedCode
 
 
 class SpreadPart:
-    """Pieces that lie apart in a block. Its own symbols are theirs, in order."""
+    """Pieces that lie apart in a block. Its own symbols are theirs, in order.
+
+    All but the last have one size, and are evenly spaced.
+    """
 
     def __init__(self, spans: list[slice]) -> None:
-        self.spans = spans
+        self.spans, self._even = spans, len(spans) - 1
+        self._spacing = spans[1].start - spans[0].start if self._even > 1 else spans[0].stop
 
     def take(self, blocks: Bytes) -> Bytes:
         """From [block, place] to [block, own symbol]."""
         return np.concatenate([blocks[:, span] for span in self.spans], axis=1)
 
     def put(self, symbols: Bytes, blocks: Bytes) -> None:
-        start = 0
-        for span in self.spans:
-            end = start + span.stop - span.start
-            blocks[:, span], start = symbols[:, start:end], end
+        turns = blocks[:, : self._even * self._spacing].reshape(len(blocks), -1, self._spacing)
+        even, size = turns[..., self.spans[0]], self.spans[-1].stop - self.spans[-1].start
+        even[:] = symbols[:, :-size].reshape(even.shape)
+        blocks[:, self.spans[-1]] = symbols[:, -size:]
 
     @cached_property
     def places(self) -> Indices:

@@ -59,9 +59,17 @@ static StepTable *new_step_table(const Exits *exits, size_t length, size_t count
     StepTable *table = malloc(sizeof *table + length + 8);
     if (!table) return NULL;
     table->chooser = chooser;
+    Steps halves[MOST_TABLE_VERTICES][16]; /* of four steps */
     for (size_t v = 0; v < exits->count; v++)
-        for (unsigned read = 0; read < 256; read++)
-            table->steps[v][read] = steps_from(exits, chooser, v, read, 8, is_back);
+        for (unsigned read = 0; read < 16; read++)
+            halves[v][read] = steps_from(exits, chooser, v, read, 4, is_back);
+    for (size_t v = 0; v < exits->count; v++)
+        for (unsigned read = 0; read < 256; read++) {
+            const Steps a = halves[v][read % 16];
+            const Steps b = halves[a.head][(read >> (is_back ? 4 : a.listed)) % 16];
+            table->steps[v][read] = (Steps){a.written | b.written << 8 * (is_back ? a.listed : 4),
+                                            a.passed | b.passed, a.listed + b.listed, b.head};
+        }
     return table;
 }
 

@@ -11,8 +11,10 @@ from streamcodec.kernels.tables import Bytes, Numbers
 from streamcodec.pool.rules.rules import LETTERS, Rules, other_strand
 
 _MOST_STATES = 30_000
-_G_AND_C, _A_AND_T = np.uint8(0b0110), np.uint8(0b1001)
-_IS_GC = np.array([0, 1, 1, 0], np.int16)
+_BASES = np.uint8(0b0110), np.uint8(0b1001)  # of each kind: G and C; A and T
+_NEVER = 10_000
+_KINDS = np.array([[0, 1], [1, 0], [1, 0], [0, 1]], np.int16)  # [base]: is it G or C; A or T
+_IS_GC = _KINDS[:, 0].copy()
 
 
 def gc_share(chain: Chain) -> Fraction:
@@ -33,10 +35,18 @@ class Automaton:
         for place, base in enumerate(other_strand(rules.primer_ends[1]), 1):
             states = steps[states, "ACGT".index(base)]
             is_lost |= ended[states] > place
-        self.banned = np.empty((length, len(steps)), np.uint8)  # [row, state]
+        # [row, state, kind]: the fewest of G and C, or of A and T, that a clean rest has from there.
+        self.fewest = np.zeros((length + 1, len(steps), 2), np.int16)
+        self.fewest[length, is_lost] = _NEVER
         for row in reversed(range(length)):
-            self.banned[row] = (is_lost | (ended > 0))[steps] @ np.array([1, 2, 4, 8])
-            is_lost = self.banned[row] == 15
+            self.fewest[row + 1, ended > 0] = _NEVER
+            self.fewest[row] = np.minimum(
+                (self.fewest[row + 1, steps] + _KINDS).min(axis=1), _NEVER
+            )
+        is_dead_end = self.fewest[1:, :, 0] == _NEVER
+        ways = [is_dead_end[:, steps[:, base]].view(np.uint8) << base for base in range(4)]
+        self.banned: Bytes = np.bitwise_or.reduce(ways)  # [row, state]
+        self.most_forced = (self.fewest[1:] * ~is_dead_end[..., None]).max(axis=1).tolist()
 
 
 automaton_of = lru_cache(maxsize=4)(Automaton)
@@ -69,23 +79,27 @@ class Bans:
         self._automaton, self._length, self._row = automaton_of(rules, length), length, 0
         self._states = np.full(strands, self._automaton.start)
         self._gc = np.zeros(strands, np.int16)
-        self._most_gc, self._most_at = rules.gc[1], length - rules.gc[0]
-        self._share = gc_share(chain).as_integer_ratio()
+        self._most = rules.gc[1], length - rules.gc[0]  # of G and C, and of A and T
+        gc, self._whole = gc_share(chain).as_integer_ratio()
+        self._shares = gc, self._whole - gc
 
     def next(self) -> Bytes:
-        """[strand]: the bases that lead to a motif for certain, or too far from the range of GC.
+        """[strand]: the bases that lead for certain to a motif or out of the range of GC.
 
-        The bounds on GC close in early, so that no one row has much to mend.
+        The bounds on GC also close in early, so that no one row has much to mend.
         """
-        masks: Bytes = self._automaton.banned[self._row].take(self._states)
-        left, (gc, whole) = self._length - 1 - self._row, self._share
-        most_gc = self._most_gc - 3 * left * gc // (4 * whole)
-        most_at = self._most_at - 3 * left * (whole - gc) // (4 * whole)
-        for bases, is_full in (
-            (_G_AND_C, self._gc >= most_gc),
-            (_A_AND_T, self._gc <= self._row - most_at),
-        ):
-            full = np.flatnonzero(is_full)
+        automaton, row, counts = self._automaton, self._row, (self._gc, self._row - self._gc)
+        masks: Bytes = automaton.banned[row].take(self._states)
+        for kind, (count, most) in enumerate(zip(counts, self._most, strict=True)):
+            if len(near := np.flatnonzero(count >= most - automaton.most_forced[row][kind])):
+                after = automaton.steps.reshape(-1, 4)[self._states[near]]
+                totals = (
+                    count[near, None] + _KINDS[:, kind] + automaton.fewest[row + 1, after, kind]
+                )
+                masks[near] |= np.packbits(totals > most, axis=1, bitorder="little")[:, 0]
+        for count, most, share, bases in zip(counts, self._most, self._shares, _BASES, strict=True):
+            early = most - 3 * (self._length - 1 - row) * share // (4 * self._whole)
+            full = np.flatnonzero(count >= early)
             masks[full[masks[full] | bases != 15]] |= bases
         return masks
 

@@ -66,6 +66,13 @@ class SlipScheme(RatedScheme):
         counts: Scaled = _words_and_z(self.chain)[0].scaled
         return Preambles(counts, sync_counts(self.chain).size, self.heights)
 
+    @property
+    def _array(self) -> MarkedArray:
+        """For a scheme that has room."""
+        array = _array(self)
+        assert array
+        return array
+
     def room(self, height: int) -> int:
         array = _array(self)
         room = array.rows(self._rows(height)).capacity // 8 if array else 0
@@ -84,22 +91,17 @@ class SlipScheme(RatedScheme):
         return f"about {100 * each:.2g}% each of the symbols deleted, inserted and changed"
 
     def encode_body(self, room: Bytes, height: int) -> Bytes | None:
-        array, rows = _array(self), self._rows(height)
-        assert array
+        array, rows = self._array, self._rows(height)
         return array.encode(np.unpackbits(room, count=array.rows(rows).capacity), rows)
 
     def decode_body(
         self, frame: Bytes, height: int, soft: Floats | None
     ) -> tuple[Bytes | None, int]:
-        array = _array(self)
-        assert array
-        bits, wrong = array.decode(frame, self.preambles.length, self._rows(height))
+        bits, wrong = self._array.decode(frame, self.preambles.length, self._rows(height))
         return None if bits is None else np.packbits(bits)[: self.room(height)], wrong
 
     def end(self, frame: Bytes, height: int) -> int:
-        array = _array(self)
-        assert array
-        return array.end(frame, self.preambles.length, self._rows(height))
+        return self._array.end(frame, self.preambles.length, self._rows(height))
 
 
 @lru_cache(maxsize=2)
