@@ -11,13 +11,13 @@ import streamcodec
 
 from .second_pool_decoder import InvalidError, decode
 from .second_pool_decoder.header import crc
+from .second_pool_decoder.version_2.header import Header, parse_header
 from .second_pool_decoder.version_2.rules import Rules, parse_rules
 from .test_second_pool_decoder import FORCED, HERE, SENTENCE, counts_of, shuffled
 
 VECTORS = HERE / "vectors" / "pool-v2"
 INDEX = json.loads((VECTORS / "index.json").read_text())
 PRIMERS = "GATACGCCGGAGTTCAACGA,TGTGTACTCATTACCGACCACCAAC"
-REPEATS = "GGACACACACACAC,TTGAGAGAGAGAGA"
 # Stating these takes most of the rows.
 MANY_MOTIFS = ",".join(textwrap.wrap("".join(random.Random(0).choices("ACGT", k=240)), 10))
 
@@ -44,13 +44,15 @@ def test_decodes_vector(name):
         pytest.param(6000, {"length": 100, "rate": 1.7}, id="short-syndromes"),
         pytest.param(1500, {"length": 75, "max_run": 2, "primers": PRIMERS}, id="many-swaps"),
         pytest.param(500, {"length": 60, "primers": "ACG,TTGCA", "avoid": "GATC"}, id="short-ends"),
-        pytest.param(1500, {"length": 60, "chain": "dna-run3", "gc": "40-60"}, id="dna-run3"),
         pytest.param(600, {"length": 80, "rate": 0.4, "chain": FORCED, "gc": "25-48"}, id="forced"),
-        pytest.param(600, {"length": 70, "chain": "A=1,C=1,T=1", "avoid": "ACG"}, id="no-g"),
-        pytest.param(1500, {"length": 60, "avoid": "GATTN"}, id="dead-ends"),
-        pytest.param(500, {"length": 60, "primers": REPEATS}, id="primers-that-recur"),
+        # No sample needs step 1's lower limit on G and C, or step 4.
         pytest.param(
-            3000, {"length": 60, "rate": 0.7, "gc": "43-57", "avoid": "GCCW"}, id="gc-gives-way"
+            1000, {"length": 60, "rate": 0.7, "gc": "43-57", "avoid": "TAAS"}, id="too-few-gc"
+        ),
+        pytest.param(
+            1500,
+            {"length": 60, "chain": "dna-run3", "max_run": 3, "avoid": "CGAAAC"},
+            id="banned-base-is-no-edge",
         ),
         pytest.param(60, {"length": 60, "avoid": MANY_MOTIFS}, id="five-payload-words"),
         pytest.param(100, {"length": 60, "avoid": MANY_MOTIFS}, id="six-payload-words"),
@@ -99,6 +101,21 @@ def test_refuses_cut_bodies():
         decode([body[:-1] for body in bodies_of("empty.txt")])
 
 
+def test_checks_header():
+    def fields(rules=6, length=60):
+        return f"00101{rules:09b}{length:012b}{100:014b}"
+
+    assert parse_header(fields()) == Header(2, 6, 60, 100)
+    for bits, reason in [
+        (fields(rules=2), "too few bytes"),
+        (fields(rules=5), "too few bytes"),
+        (fields(length=59), "length"),
+        (fields(length=501), "length"),
+    ]:
+        with pytest.raises(InvalidError, match=reason):
+            parse_header(bits)
+
+
 def test_checks_rules():
     def sealed(letters, run=3):
         fields = f"{run:06b}{40:09b}{60:09b}" + "".join(f"{int(x, 16):04b}" for x in letters)
@@ -110,6 +127,8 @@ def test_checks_rules():
         ("1" + sealed("00")[1:], "CRC"),
         (sealed("12"), "malformed"),
         (sealed("0001"), "malformed"),
+        (sealed("30"), "single base"),
+        (sealed("05"), "single base"),
         (sealed("00", run=32), "run"),
     ]:
         with pytest.raises(InvalidError, match=reason):

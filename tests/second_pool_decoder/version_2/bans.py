@@ -15,14 +15,19 @@ class Bans:
         self._a = sum(count for edge, count in chain.items() if GC[edge[-1]])  # Not scaled.
         self._z = sum(chain.values())
         self.steps, clean = _automaton(rules)
-        self._open = [clean]  # Item d: the states from which d more bases can end a clean body.
-        while len(self._open) < length:
-            self._open.append(self._open[-1][self.steps].any(axis=1))
+        # Item d has, for each state, the fewest or most G and C in d more bases that end a clean
+        # body. If no bases do, these are infinite, and so break any limits.
+        self._fewest, self._most = [np.where(clean, 0, np.inf)], [np.where(clean, 0, -np.inf)]
+        for _ in range(length - 1):
+            self._fewest.append((self._fewest[-1][self.steps] + GC).min(axis=1))
+            self._most.append((self._most[-1][self.steps] + GC).max(axis=1))
 
     def before(self, i, states, g):
         """Return the banned bases in row i, for strands in these states with g of G and C."""
         rules, a, z, d = self._rules, self._a, self._z, self._length - 1 - i
-        banned = ~self._open[d][self.steps[states]]
+        after, so_far = self.steps[states], g[:, None] + GC
+        banned = so_far + self._fewest[d][after] > rules.most_gc
+        banned |= so_far + self._most[d][after] < rules.fewest_gc
         for full, bases in [
             (g >= rules.most_gc - 3 * d * a // (4 * z), GC),
             (i - g >= self._length - rules.fewest_gc - 3 * d * (z - a) // (4 * z), ~GC),

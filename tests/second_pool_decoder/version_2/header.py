@@ -21,4 +21,6 @@ def parse_header(bits):
     header = Header(2 * int(bits[4]), int(bits[5:14], 2), int(bits[14:26], 2), int(bits[26:40], 2))
     if not 60 <= header.length <= 500:
         raise InvalidError("the header's length is out of range")
+    if 1 < header.rules < 6:
+        raise InvalidError("the header gives too few bytes for the rules")
     return header

@@ -5,7 +5,7 @@ A word fits if mending it gives every strand a base that one of its bodies has.
 
 from collections import Counter
 from contextlib import suppress
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ from .mending import Strands
 from .parity import parity_word
 from .rows import layout
 from .unmending import REACHES, unmend_payload, unmend_root
+
+_matrix = lru_cache(maxsize=8)(payload_matrix)
 
 
 def decode_2(bodies, preview):
@@ -60,7 +62,6 @@ class _Reader:
         self.bans = Bans(chain, rules, header.length)
         count = header.length - self.top - len(self.known) - header.parity_rows
         self.root, sizes = layout(self.words, count, header.m)
-        self.matrix = cache(lambda checks: payload_matrix(checks, self.words.code_length))
         self.steps = [
             *[("root", self._root_row)] * self.root.rows,
             *[("payload", partial(self._payload_row, cut)) for cut in [*sizes[1:], 0]],
@@ -92,7 +93,7 @@ class _Reader:
             after, message = way.add(word), self.words.message(word)
             return after._replace(syndrome=message[:cut], payload=way.payload + message[cut:])
 
-        shown, matrix = way.shown(), self.matrix(len(way.syndrome))
+        shown, matrix = way.shown(), _matrix(len(way.syndrome), self.words.code_length)
         for reach in REACHES:
             words = unmend_payload(way.strands, shown, matrix, way.syndrome, reach)
             if found := _valid(read, words):

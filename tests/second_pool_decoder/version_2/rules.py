@@ -48,6 +48,8 @@ def parse_rules(bits):
         parts.pop()  # The 0 that fills a byte.
     if len(parts) < 2 or not all(1 <= len(motif) <= 32 for motif in parts[2:]):
         raise InvalidError("the rules' letters are malformed")
+    if any(letter.bit_count() > 1 for letter in parts[0] + parts[1]):
+        raise InvalidError("a letter of a primer's end is no single base")
     run, fewest, most = int(bits[:6], 2), int(bits[6:15], 2), int(bits[15:24], 2)
     if run > 31:
         raise InvalidError("the longest run is out of range")
