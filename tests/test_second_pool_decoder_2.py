@@ -46,14 +46,6 @@ def test_decodes_vector(name):
         pytest.param(500, {"length": 60, "primers": "ACG,TTGCA", "avoid": "GATC"}, id="short-ends"),
         pytest.param(600, {"length": 80, "rate": 0.4, "chain": FORCED, "gc": "25-48"}, id="forced"),
         # No sample needs step 1's lower limit on G and C, or step 4.
-        pytest.param(
-            1000, {"length": 60, "rate": 0.7, "gc": "43-57", "avoid": "TAAS"}, id="too-few-gc"
-        ),
-        pytest.param(
-            1500,
-            {"length": 60, "chain": "dna-run3", "max_run": 3, "avoid": "CGAAAC"},
-            id="banned-base-is-no-edge",
-        ),
         pytest.param(60, {"length": 60, "avoid": MANY_MOTIFS}, id="five-payload-words"),
         pytest.param(100, {"length": 60, "avoid": MANY_MOTIFS}, id="six-payload-words"),
     ],

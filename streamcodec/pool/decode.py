@@ -59,6 +59,10 @@ class PoolDecoder:
         executor: Executor | None = None,
     ) -> None:
         self._chains = [shape.dna_chain(c) for c in (shape.PRESETS if chain is None else [chain])]
+        self._has_chain = chain is not None
+        # A program may name the older default here, and yet leave the chain to the encoder.
+        defaults = [shape.dna_chain(spec) for spec in shape.DEFAULT_CHAINS.values()]
+        self._chains = defaults if self._chains == defaults[:1] else self._chains
         self._primers = parse(primers)
         self._threads = thread_count(threads)
         self._on_executor = None if executor is None else map_on(executor)
@@ -92,7 +96,7 @@ class PoolDecoder:
     def _identify(self, reads: Reads) -> Found:
         found = identify(reads, self._chains, self._primers) if len(reads) else None
         if found is None:
-            raise DataError(report.no_pool(len(reads), self._primers, len(self._chains) == 1))
+            raise DataError(report.no_pool(len(reads), self._primers, self._has_chain))
         return found
 
     def _decode(

@@ -72,7 +72,7 @@ def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
     ]
     return (
         f"no pool was found in {reads:,} reads. Either {', or '.join(causes)}, or the reads are "
-        "too few or too poor, or over 3 bases at the start of each strand were trimmed off"
+        "too few or too poor, or bases at the start of each strand were trimmed off"
     )
 
 

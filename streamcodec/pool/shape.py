@@ -66,7 +66,8 @@ def index_rows(chain: Chain, strands: int) -> range:
     """How long an index may be. The longest is seldom another's, even with an error or two."""
     bits = (strands - 1).bit_length() + _SPARE_INDEX_BITS
     most = max(chain.k + 1, -(-bits * WIDTH_LIMIT // _bits_in_widest_row(chain)))
-    return range(most if chain.k else max(most - _OPTIONAL_INDEX_ROWS, _LEAST_INDEX_ROWS), most + 1)
+    is_even = not chain.k and 4 * max(chain.counts.values()) == chain.n
+    return range(max(most - _OPTIONAL_INDEX_ROWS, _LEAST_INDEX_ROWS) if is_even else most, most + 1)
 
 
 def indexes(words: Words, section: int, count: int) -> Array:

@@ -67,6 +67,35 @@ def test_simulate():
     assert b"errors must be" in run("pool", "simulate", "--errors", "5", status=2).stderr
 
 
+def test_simulate_with_breaks_uneven_coverage_and_rules():
+    def decoded(*more):
+        options = ["--size", "3000", "--rates", "1.2", "--reads", "3", "--trials", "1", "--json"]
+        return json.loads(run("pool", "simulate", *options, *more).stdout)[0]["decoded"]
+
+    assert decoded("--breaks", "0.005", "--spread", "0.2", "--max-run", "3") == 1
+    assert decoded("--breaks", "0.15") == decoded("--spread", "2") == 0
+    assert (
+        b"has no rules"
+        in run("pool", "simulate", "--format-version=1", "--gc=40-60", status=2).stderr
+    )
+
+
+def test_rules_and_versions():
+    def strands(*options):
+        run("pool", "encode", "-f", "file", *options)
+        assert (
+            run("pool", "decode", "file.pool.fasta", "-o", "-").stdout == Path("file").read_bytes()
+        )
+        return " ".join(Path("file.pool.fasta").read_text().split()[1::2])
+
+    assert "AAAAA" in strands("--max-run", "0", "--gc", "0-100")
+    assert "AAAA" in (usual := strands()) and "AAAAA" not in usual and "GATC" in usual
+    ruled = strands("--max-run", "3", "--gc", "40-60", "--avoid", "GATC,GGTCTC", "--avoid", "CCWGG")
+    assert not re.search("AAAA|GATC|GAGACC|CC[AT]GG", ruled)
+    assert strands("--format-version", "1") == " ".join(pool_of(version=1))
+    assert b"mean 50%" in run("pool", "encode", "-f", "file", "--gc", "55-70", status=2).stderr
+
+
 def test_the_strands_are_described_as_they_will_be_ordered():
     primers = "ACGTCAGTCGATCGTACGGG,TGCATGCTAGCTAGTCAAA"
     said = run(

@@ -155,6 +155,10 @@ def test_similar_presets_are_told_apart(chain):
     assert decode_pool(pool_of(12_000, chain=chain)) == file_of(12_000)
 
 
+def test_a_program_that_names_the_older_default_chain():
+    assert decode_pool(pool_of(), chain="dna-weak") == DATA
+
+
 def test_mates_that_do_not_meet():
     with pytest.raises(DataError, match="longer reads would help"):
         decode_pool(mates_of(strand, 75) for strand in pool_of(primers=PRIMERS) * 3)

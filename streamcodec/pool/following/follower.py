@@ -7,10 +7,12 @@ import numpy as np
 from streamcodec.chain.scaling import Scaled
 from streamcodec.kernels.tables import CENTRE, UNKNOWN, Bytes, Floats, Rates, Vertices
 from streamcodec.pool import tuning
-from streamcodec.pool.following import learning, parity
+from streamcodec.pool.following import learning
+from streamcodec.pool.following.parity import Parity, normalised
 from streamcodec.pool.following.seeds import Seeds
 from streamcodec.pool.following.symptoms import Symptoms, diagnose
 from streamcodec.pool.following.tracks import TrackSet
+from streamcodec.pool.header import PoolHeader
 
 _CENSUS_ROW = 20  # reads are counted here: false tracks have died, and short reads not yet ended
 _SAMPLE = 400  # reads that the error rates are learnt from
@@ -41,8 +43,7 @@ class Follower:
         # Seeds start as soon as there are rows enough for one.
         indexes, rest = np.split(top, [source.first_row if isinstance(source, Seeds) else len(top)])
         self._rows, self._rates = list(indexes), tuning.FIRST_RATES
-        self._length: int | None = None
-        self._has_parity, self._is_sure = not scaled.chain.k, False
+        self._has_rules = False
         self._misread: Bytes | None = None  # what the reads have in this row, if it is dead
         self._since: list[Bytes] = []  # the rows since the sample was taken
         self._chain, self._pieces = scaled.probabilities, 0.0
@@ -61,30 +62,27 @@ class Follower:
             self._advance(row)
         self._sample, self._since = self._tracks.sample(_SAMPLE), []
         self._calibration = learning.Calibration()
-        self._shown = self._count()[1] / scaled.size  # in the last row that was not dead
+        self._parity: Parity | None = Parity(self._count()[1] / scaled.size)
         self._needed: list[float] = []
         self._history: list[tuple[int, Rates]] = []
         self._census: tuple[int, int] | None = None
 
-    def expect(self, length: int, has_parity: bool, is_sure: bool = True) -> None:
-        """Take in what the header says. Unless it `is_sure`, rules may yet change some bases."""
-        self._length, self._has_parity, self._is_sure = length, has_parity, is_sure
+    def expect(self, fields: PoolHeader, has_rules: bool) -> None:
+        """Take in what the header says. Until it `has_rules` too, they may change some bases."""
+        self._has_rules, self._parity = has_rules, self._parity if fields.has_parity else None
+        if self._parity:
+            self._parity.length = fields.length
 
     def likelihoods(self, vertices: Vertices) -> Floats:
         likelihoods = self._calibration.likelihoods(self._tracks.evidence(len(vertices)))
         prior = self._chain.take(vertices, axis=0)
-        self._chances, self._misread = _normalised(likelihoods * prior), None
-        if (
-            self._has_parity
-            and (shown := _shown(self._chances, prior)) < tuning.DEAD_ROW * self._shown
-        ):
-            by_parity = parity.likelihoods(self._tracks, self._rows, self._length)
-            if _shown(chances := _normalised(by_parity * prior), prior) >= shown:
+        self._chances, self._misread = normalised(likelihoods * prior), None
+        if self._parity:
+            better = self._parity.if_dead(self._tracks, self._rows, self._chances, prior)
+            if better is not None:
                 self._misread = self._chances.argmax(axis=1).astype(np.uint8)
-                likelihoods, self._chances = by_parity, chances
-        if self._has_parity and self._misread is None:
-            self._shown = shown
-        return likelihoods if self._is_sure else likelihoods + np.float32(tuning.LEAST_IN_HEADER)
+                likelihoods, self._chances = better, normalised(better * prior)
+        return likelihoods if self._has_rules else likelihoods + np.float32(tuning.LEAST_IN_HEADER)
 
     def shows(self, row: Bytes, vertices: Vertices) -> bool:
         """Whether the next row is mostly this one, rather than any."""
@@ -105,8 +103,7 @@ class Follower:
         self._needed.append(-float(np.log2(of_truth).sum()))
         self._advance(row)
         # The rates change fast at first, as false tracks die, and then slowly along the strand.
-        since = self._since
-        if len(since) >= min(2 * len(self._history) + 3, 24):
+        if len(since := self._since) >= min(2 * len(self._history) + 3, 24):
             self._rates = learning.fitted(self._sample, np.array(since), self._rates)
             self._history.append((len(since), self._plain_rates()))
             self._sample, self._since = self._tracks.sample(_SAMPLE), []
@@ -147,15 +144,3 @@ class Follower:
         reads, strands, rates = self._indexed
         rows = self._tracks.reads[:, CENTRE:][reads]
         return diagnose(rows, strands, len(self._rows), length, sum(rates))
-
-
-def _normalised(chances: Floats) -> Floats:
-    """[strand, base], made to add up to 1 for each strand."""
-    return chances / (chances @ np.ones(4, np.float32))[:, None]
-
-
-def _shown(chances: Floats, prior: Floats) -> float:
-    """Of the strands that are due to have some base, the least share that is sure to."""
-    ones = np.ones(len(prior), np.float32)
-    sure, due = ones @ (chances > tuning.TRUE), ones @ prior
-    return float((sure[due > 0] / due[due > 0]).min())

@@ -12,7 +12,39 @@ from streamcodec.pool.following.tracks import TrackSet
 from streamcodec.pool.layout import LEAST_LENGTH, MOST_LENGTH, PARITY_ROWS
 
 
-def likelihoods(tracks: TrackSet, rows: list[Bytes], length: int | None) -> Floats:
+class Parity:
+    """Watches for a dead row. `shown` is about the share of strands whose base is sure in a row."""
+
+    def __init__(self, shown: float) -> None:
+        self._shown = shown
+        self.length: int | None = None  # of a body, once the header is read
+
+    def if_dead(
+        self, tracks: TrackSet, rows: list[Bytes], chances: Floats, prior: Floats
+    ) -> Floats | None:
+        """Likelihoods for the row after these, if the reads' own `chances` for it are worse."""
+        shown = _shown(chances, prior)
+        if shown < tuning.DEAD_ROW * self._shown:
+            likelihoods = _likelihoods(tracks, rows, self.length)
+            if _shown(normalised(likelihoods * prior), prior) >= shown:
+                return likelihoods
+        self._shown = shown
+        return None
+
+
+def normalised(chances: Floats) -> Floats:
+    """[strand, base], made to add up to 1 for each strand."""
+    return chances / (chances @ np.ones(4, np.float32))[:, None]
+
+
+def _shown(chances: Floats, prior: Floats) -> float:
+    """Of the strands that are due to have some base, the least share that is sure to."""
+    ones = np.ones(len(prior), np.float32)
+    sure, due = ones @ (chances > tuning.TRUE), ones @ prior
+    return float((sure[due > 0] / due[due > 0]).min())
+
+
+def _likelihoods(tracks: TrackSet, rows: list[Bytes], length: int | None) -> Floats:
     """[strand, base] for the row after these. With no length, the reads are taken to show it."""
     true = tracks.take(np.flatnonzero(tracks.posterior > tuning.TRUE))
     places = true.state.position + true.state.band.argmax(axis=0)

@@ -53,7 +53,7 @@ def decode_section(
         if layout and (layout.rules or len(pool.index_rows) > 1):
             return layout
     if layout:
-        follower.expect(layout.length, layout.fields.has_parity)
+        follower.expect(layout.fields, has_rules=True)
         with suppress(NoSwapError):  # which only a wrong row can lead to
             if (payload := layout.rows.decode(array, follower)) is not None:
                 return SectionDecoded(payload, layout.fields, follower.measured())
@@ -79,7 +79,7 @@ def _read_layout(pool: Shape, array: Array, follower: Follower) -> PoolLayout | 
     fields = header.parse(read_root(root, array, follower) if root else None)
     if fields is None or not LEAST_LENGTH <= fields.length <= MOST_LENGTH:
         return None
-    follower.expect(fields.length, fields.has_parity, is_sure=False)
+    follower.expect(fields, has_rules=False)
     rules = Rules.usual(fields.length) if fields.rules == header.USUAL_RULES else None
     if root := header.rules_root(pool.words, fields):
         rules = Rules.unpacked(header.without_crc(read_root(root, array, follower)) or b"")

@@ -35,7 +35,7 @@ class Automaton:
         for place, base in enumerate(other_strand(rules.primer_ends[1]), 1):
             states = steps[states, "ACGT".index(base)]
             is_lost |= ended[states] > place
-        # [row, state, kind]: the fewest of G and C, or of A and T, that a clean rest has from there.
+        # [row, state, kind]: the fewest of G and C, or of A and T, in a clean rest from there.
         self.fewest = np.zeros((length + 1, len(steps), 2), np.int16)
         self.fewest[length, is_lost] = _NEVER
         for row in reversed(range(length)):
