@@ -1,8 +1,9 @@
-"""The damage that pools stand: 20 random files of 19,456 bytes for each line, in strands of 150.
+"""The damage that pools tolerate: 20 random files of 19,456 bytes for each line.
 
 The decoder gets the reads and nothing else. A wrong file stops the run.
 """
 
+import argparse
 import sys
 
 import numpy as np
@@ -11,8 +12,13 @@ import streamcodec
 from streamcodec.study.sequencer import sequence
 
 SEEDS = 20
+RULES = {
+    "default": {},
+    "strict": {"max_run": 3, "gc": (40, 60), "avoid": "GAATTC,GGATCC,GGTCTC"},
+    "off": {"max_run": 0, "gc": (0, 100)},
+}
 # The rate, reads of each strand, errors and strands lost: first the targets, then harder ones.
-LINES = [
+EVEN = [
     (1.5, 30, 0.22, 0),
     (1.0, 30, 0.26, 0),
     (1.0, 1, 0.05, 0),
@@ -29,15 +35,23 @@ LINES = [
     (1.0, 1, 0.12, 0),
     (1.0, 1, 0, 0.5),
 ]
+# The rules, the rate and strands lost.
+LOSSES = [
+    *(("strict", 1.5, loss) for loss in (0.1, 0.12)),
+    *(("default", 1.5, loss) for loss in (0.12, 0.14)),
+    *(("off", 1.5, loss) for loss in (0.15, 0.17)),
+    *((rules, 1.0, loss) for rules in RULES for loss in (0.37, 0.39, 0.41)),
+]
+# The rules, the rate, the length and the mean reads of a strand, which have 1% errors.
+UNEVEN = [("strict", 1.63, 150, 8), ("default", 1.69, 150, 8), ("off", 1.73, 150, 8)]
+UNEVEN += [("off", 1.8, 200, 12)]
 
 
-def decodes(rate, depth, errors, loss, seed):
+def decodes(options, damage, seed):
     rng = np.random.default_rng(seed)
-    data = rng.bytes(19_456)
-    strands = streamcodec.encode_pool(data, rate=rate)
-    reads = sequence(strands, rng, depth=depth, errors=errors, loss=loss, even=True)
+    strands = streamcodec.encode_pool(data := rng.bytes(19_456), **options)
     try:
-        decoded = streamcodec.decode_pool(reads)
+        decoded = streamcodec.decode_pool(sequence(strands, rng, **damage))
     except streamcodec.DataError:
         return False
     if decoded != data:
@@ -45,8 +59,21 @@ def decodes(rate, depth, errors, loss, seed):
     return True
 
 
+def measure(rules, options, **damage):
+    count = sum(decodes(RULES[rules] | options, damage, seed) for seed in range(SEEDS))
+    words = ", ".join(f"{name} {value}" for name, value in (options | damage).items() if value)
+    print(f"{count:2} of {SEEDS}: {rules} rules, {words}", flush=True)
+
+
 if __name__ == "__main__":
-    print("rate  reads  errors   lost  decoded")
-    for rate, depth, errors, loss in LINES:
-        count = sum(decodes(rate, depth, errors, loss, seed) for seed in range(SEEDS))
-        print(f"{rate:4}{depth:7}{errors:8.1%}{loss:7.1%}  {count} of {SEEDS}", flush=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--format-version", type=int)
+    version = parser.parse_args().format_version
+    for rate, depth, errors, loss in EVEN:
+        options = {"rate": rate, "version": version}
+        measure("default", options, depth=depth, errors=errors, loss=loss, even=True)
+    if version != 1:
+        for rules, rate, loss in LOSSES:
+            measure(rules, {"rate": rate}, depth=1, loss=loss, even=True)
+        for rules, rate, length, depth in UNEVEN:
+            measure(rules, {"rate": rate, "length": length}, depth=depth, errors=0.01, spread=0.5)

@@ -18,9 +18,8 @@ from streamcodec.soft.rows import LEAST_CHECKS
 MOST_BYTES = 64 << 20
 LEAST_RATE = 0.2  # below this, a row cannot hold a longer syndrome
 FULL_RATE_BYTES = 19_000  # a smaller file gets the protection of this size, at a lower rate
-# Shares of what a row could hold. Up to the first, a rate is for reads so poor that they need a
-# long index. Up to the second, it can afford parity rows, and correct what they get wrong.
-_LONG_INDEX, _PARITY = Fraction(2, 5), Fraction(7, 10)
+# Rates, as shares of what a row could hold. Up to each, a pool can afford this.
+_LONG_INDEX, _PARITY, _MIDDLE_INDEX = Fraction(2, 5), Fraction(7, 10), Fraction(39, 50)
 _INDEX_WITH_PARITY = 8
 BITS_FOR_A_SWAP = 3.5  # of correction, which the decoder's doubts take. Measured.
 
@@ -68,11 +67,9 @@ class Request:
         if pool is None or pool.index_rows[-1] > shape.MOST_INDEX_ROWS:
             return None
         free = pool.words.free
-        share = rate * pool.words.width / max(free.matcher.bits, 1) if self.version > 1 else 0
+        share = rate * pool.words.width / max(free.matcher.bits, 1) * (self.version > 1)
         has_parity = self.version > 1 and share <= _PARITY
-        # Parity rows are of no use unless the pool is found, with a base or two of the index lost.
-        short = max(pool.index_rows[0], _INDEX_WITH_PARITY * has_parity)
-        index_rows = pool.index_rows[-1] if share <= _LONG_INDEX else short
+        index_rows = self._index_rows(pool, share)
         bits = -(-8 * (size + header.PREFIX_BYTES) // pool.sections)
 
         def layout(checks: int) -> PoolLayout:
@@ -86,6 +83,17 @@ class Request:
         return layout(
             choices[bisect_left(choices, True, key=lambda c: layout(c).rows.capacity < bits) - 1]
         )
+
+    def _index_rows(self, pool: Shape, share: Fraction) -> int:
+        """A long index is for poor reads. Those who turn the rules off are after density."""
+        least, most = pool.index_rows[0], pool.index_rows[-1]
+        if share <= _LONG_INDEX:
+            return most
+        if self.rules and share <= _MIDDLE_INDEX:
+            # Rows that state rules tell strands apart as well as an index does.
+            return min(least + (2 if self._rules_field == header.USUAL_RULES else 1), most)
+        # Parity rows are of no use unless the pool is found, with a base or two of the index lost.
+        return max(least, _INDEX_WITH_PARITY) if share <= _PARITY else least
 
     @property
     def _rules_field(self) -> int:
