@@ -58,10 +58,10 @@ def test_decodes_fresh_pool(size, options):
     assert decode(shuffled(bodies), counts_of(options.get("chain", ""))) == data
 
 
-# In empty.txt, rows 0 to 7 are indexes, 8 to 13 the header, and 58 and 59 the parity rows.
+# In empty.txt, rows 0 to 8 are indexes, 9 to 14 the header, and 58 and 59 the parity rows.
 DAMAGE = [
-    (8, "header"),
-    (14, "row 14: no root"),
+    (9, "header"),
+    (15, "row 15: no root"),
     (40, "row 40: no payload"),
     (57, "row 57: no payload"),
     (58, "row 58: no parity"),

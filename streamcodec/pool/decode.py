@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 import numpy as np
@@ -71,8 +71,8 @@ class PoolDecoder:
         self, batches: Iterable[Batch], progress: Progress = lambda *_: None
     ) -> tuple[bytes, PoolReport]:
         """Once it has many reads for each strand, it tries those, and may never take the rest."""
-        with one_blas_thread, workers(self._threads) as each:
-            gathered, enough = Gathered(each), tuning.FIRST_TRY
+        enough = tuning.FIRST_TRY
+        with one_blas_thread, workers(self._threads) as each, closing(Gathered(each)) as gathered:
             for batch in batches:
                 if len(gathered) >= enough:
                     enough *= 4

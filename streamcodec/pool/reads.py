@@ -1,6 +1,6 @@
 """Reads in memory: one array of codes, as kernels/tables.py describes them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from streamcodec.kernels import run
 from streamcodec.kernels.tables import UNKNOWN, Bytes, Numbers
 
 MOST_WIDTH = 2048  # of a read, no more than this is looked at in one piece
+ROOM = np.full(2 * MOST_WIDTH, UNKNOWN, np.uint8)
+_PART = 1 << 16  # reads
 
 
 def _base_codes() -> Bytes:
@@ -78,9 +80,13 @@ class Reads:
 
     @classmethod
     def of(cls, codes: Sequence[Bytes], lengths: Sequence[Numbers]) -> "Reads":
-        room = np.full(2 * MOST_WIDTH, UNKNOWN, np.uint8)
+        return cls.in_place(np.concatenate([ROOM, *codes, ROOM]), lengths)
+
+    @classmethod
+    def in_place(cls, codes: Bytes, lengths: Sequence[Numbers]) -> "Reads":
+        """From codes that have ROOM before and after them."""
         sizes = np.concatenate([np.zeros(0, np.intp), *lengths])
-        return cls(np.concatenate([room, *codes, room]), sizes, len(room) + np.cumsum(sizes))
+        return cls(codes, sizes, len(ROOM) + np.cumsum(sizes))
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -89,10 +95,13 @@ class Reads:
         """Some of the reads, which stay where they are in `codes`."""
         return Reads(self.codes, self.lengths[numbers], self.ends[numbers])
 
-    def picked(self, wanted: NDArray[np.bool_]) -> tuple[Bytes, Numbers]:
-        """The codes and the lengths of the wanted reads, as `of` takes them."""
-        codes = self.codes[2 * MOST_WIDTH : -2 * MOST_WIDTH]
-        return codes[np.repeat(wanted, self.lengths)], self.lengths[wanted]
+    def picked(self, wanted: NDArray[np.bool_]) -> Iterator[tuple[Bytes, Numbers]]:
+        """The codes and the lengths of the wanted reads, in parts, as `of` takes them."""
+        for part in (slice(first, first + _PART) for first in range(0, len(self), _PART)):
+            some, lengths, ends = wanted[part], self.lengths[part], self.ends[part]
+            if some.any():
+                codes = self.codes[ends[0] - lengths[0] : ends[-1]]
+                yield codes[np.repeat(some, lengths)], lengths[some]
 
     def cut(self, starts: Starts, width: int, before: int = 0) -> Bytes:
         """[start, width]: the codes from `before` bases ahead of each start. N fills any gap."""

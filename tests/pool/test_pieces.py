@@ -9,7 +9,9 @@ import pytest
 from benchmarks.pool_challenges import decay, photolithography, sequenced
 from streamcodec import DataError, UsageError, decode_pool, encode_pool
 from streamcodec.formats.nucleotides import reverse_complement
+from streamcodec.pool import tuning
 from streamcodec.pool.decode import PoolDecoder
+from streamcodec.pool.pairs import gather
 from streamcodec.pool.pairs.gather import batches_of
 from streamcodec.study.sequencer import sequence
 
@@ -92,3 +94,20 @@ def test_sections_on_other_processes():
         assert decode_pool(CHANNELS["breaks"](encode_pool(DATA)), executor=executor) == DATA
     with pytest.raises(UsageError, match="executor must be"):
         decode_pool(strands, executor=4)
+
+
+def test_many_reads_wait_in_a_file(monkeypatch):
+    """The first try fails, since only a third of the strands have come."""
+    monkeypatch.setattr(gather, "MOST_IN_MEMORY", 2_000_000)
+    monkeypatch.setattr(tuning, "FIRST_TRY", 30_000)
+    strands = encode_pool(DATA)
+    reads = reads_of(strands[::3], depth=350) + reads_of(strands, depth=5)
+    assert decode_pool(reads + reads[:10_000]) == DATA
+    mates = [read[:90] for read in reads], [reverse_complement(read)[:90] for read in reads]
+    names = list(map(str, range(len(reads))))
+    batches = [
+        gather.Batch(m[i : i + 5000], (), names[i : i + 5000])
+        for m in mates
+        for i in range(0, len(reads), 5000)
+    ]
+    assert PoolDecoder(None, None, 1).decode(batches)[0] == DATA

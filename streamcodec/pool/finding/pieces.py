@@ -96,9 +96,11 @@ def _tail(codes: Bytes, is_gap: Flags) -> int:
 def is_deep(sample: Reads, count: int) -> bool:
     """Whether so many reads like these cover their pool many times over."""
     numbers = np.flatnonzero(np.cumsum(sample.lengths) - sample.lengths < 2 * _SAMPLE_BASES)
-    codes = _laid_out(sample, numbers)
-    words = words_in(codes, 16)[~spread(codes >= UNKNOWN, 15, 0)]
-    _, counts = np.unique(words[words % 8 == 3], return_counts=True)
+    picked = []
+    for some in np.array_split(numbers, min(len(numbers), 16)):
+        words = words_in(codes := _laid_out(sample, some), 16)
+        picked.append(words[(words % 8 == 3) & ~spread(codes >= UNKNOWN, 15, 0)])
+    _, counts = np.unique(np.concatenate(picked), return_counts=True)
     counts = counts[counts <= tuning.CONSTANT * len(numbers)]
     # A word that occurs once may be an error, and those are left out.
     again = counts[counts > 1]

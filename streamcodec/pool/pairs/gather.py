@@ -1,19 +1,22 @@
 """From whatever a caller has, to Reads in which mates are joined."""
 
 import os
+import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, filterfalse, islice
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from streamcodec.errors import UsageError
 from streamcodec.kernels.tables import Bytes, Numbers
 from streamcodec.pool.pairs import joining, matching
-from streamcodec.pool.reads import Reads, codes_of
+from streamcodec.pool.reads import ROOM, Reads, codes_of
 from streamcodec.pool.workers import Map
 
 BATCH = 8192
+MOST_IN_MEMORY = 4_000_000_000  # bases
+_SAMPLED = 3  # batches
 
 
 class Record(NamedTuple):
@@ -40,38 +43,51 @@ class Batch(NamedTuple):
 
 
 class Gathered:
-    """All the reads so far, in memory."""
+    """All the reads so far. Once they are many, their codes wait in a temporary file."""
 
     def __init__(self, each: Map = map) -> None:
-        self._each, self._names, self._count = each, matching.Names(), 0
-        self._codes: list[Bytes] = []
+        self._each, self._names, self._count, self._bases = each, matching.Names(), 0, 0
+        self._codes: list[Bytes] = []  # all, or the latest few if there is a file
         self._lengths: list[Numbers] = []
+        self._file: IO[bytes] | None = None
 
     def __len__(self) -> int:
         return self._count
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
 
     def add(self, batch: Batch) -> None:
         lengths = np.fromiter(map(len, batch.letters), np.intp)
         codes = codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch)))
         if batch.are_mates:
             firsts = 2 * np.flatnonzero(matching.can_pair(lengths).reshape(-1, 2).all(axis=1))
-            reads = joining.joined(Reads.of([codes], [lengths]), firsts, firsts + 1, self._each)
-            codes, lengths = (
-                reads.codes[reads.ends[0] - reads.lengths[0] : reads.ends[-1]],
-                reads.lengths,
-            )
+            reads = joining.joined(Reads.of([codes], [lengths]), firsts, firsts + 1, map)
+            codes, lengths = reads.codes[len(ROOM) : -len(ROOM)], reads.lengths
         self._codes.append(codes)
         self._lengths.append(lengths)
         self._names.add(batch.file, batch.titles, len(lengths))
-        self._count += len(lengths)
+        self._count, self._bases = self._count + len(lengths), self._bases + len(codes)
+        if self._bases > MOST_IN_MEMORY:
+            parts = [codes] if self._file else [ROOM, *self._codes]
+            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+            self._file.writelines(part.data for part in parts)
+            del self._codes[:-_SAMPLED]
 
     def sample(self) -> Reads:
         """The latest few batches."""
-        return Reads.of(self._codes[-3:], self._lengths[-3:])
+        return Reads.of(self._codes[-_SAMPLED:], self._lengths[-_SAMPLED:])
 
     def reads(self, is_last: bool) -> Reads:
         """With their mates joined to them. After the last call, the batches are let go."""
-        reads = Reads.of(self._codes, self._lengths)
+        if self._file:
+            self._file.write(ROOM.data)
+            self._file.flush()
+            reads = Reads.in_place(np.asarray(np.memmap(self._file, mode="r")), self._lengths)
+            self._file.seek(len(ROOM) + self._bases)
+        else:
+            reads = Reads.of(self._codes, self._lengths)
         if is_last:
             self._codes.clear()
         return joining.joined(reads, *self._names.pairs(reads), self._each)
@@ -100,7 +116,8 @@ def batches_of(reads: Iterable[Any]) -> Iterator[Batch]:
         )
     rest = iter(reads)
     while some := list(islice(rest, BATCH)):
-        if pairs := list(filter(_is_pair, some)) if set(map(type, some)) != {str} else []:
+        pairs = [] if set(map(type, some)) == {str} else list(filter(_is_pair, some))
+        if pairs:
             yield _batch(list(chain.from_iterable(pairs)))._replace(titles=(), are_mates=True)
         if len(pairs) < len(some):
             yield _batch(list(filterfalse(_is_pair, some)) if pairs else some)

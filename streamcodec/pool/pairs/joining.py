@@ -23,7 +23,7 @@ def joined(reads: Reads, firsts: Numbers, seconds: Numbers, each: Map) -> Reads:
 
     is_single = np.ones(len(reads), np.bool_)
     is_single[firsts] = is_single[seconds] = False
-    parts = [reads.picked(is_single)]
+    parts = list(reads.picked(is_single))
     parts += (part for pair in each(join, range(0, len(firsts), _BATCH)) for part in pair)
     return Reads.of([codes for codes, _ in parts], [lengths for _, lengths in parts])
 
