@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
 
+import numpy as np
+
 from streamcodec.chain import Chain
+from streamcodec.chain.scaling import Scaled
 from streamcodec.errors import LimitError, UsageError
 from streamcodec.pool import header, shape
 from streamcodec.pool.header import PoolHeader
@@ -76,7 +79,7 @@ class Request:
             fields = PoolHeader(self.version, has_parity, self._rules_field, self.length, checks)
             return PoolLayout(pool, index_rows, fields, self.rules)
 
-        least = max(self._least_checks(pool.words.width), math.ceil(correction * free.code_bits))
+        least = max(self._least_checks(pool.words.scaled), math.ceil(correction * free.code_bits))
         choices = range(least, 7 * free.matcher.bits // 8 + 1)
         if not choices or layout(least).rows.capacity < bits:
             return None
@@ -105,12 +108,12 @@ class Request:
             raise UsageError("the motifs have over 900 letters in all: avoid fewer")
         return size
 
-    def _least_checks(self, width: int) -> int:
+    def _least_checks(self, scaled: Scaled) -> int:
         """Enough for the swaps of an unlucky row, to judge by how often motifs occur by chance."""
         if self.rules is None:
             return LEAST_CHECKS
-        letters = ([LETTERS.index(c).bit_count() / 4 for c in m] for m in self.rules.motifs)
-        swaps = width * min(0.002 + 0.75 * sum(map(math.prod, letters)), 0.25)
+        swaps = 0.002 * scaled.size + 0.75 * sum(_expected(m, scaled) for m in self.rules.motifs)
+        swaps = min(swaps, scaled.size / 4)
         return LEAST_CHECKS + round(BITS_FOR_A_SWAP * (swaps + 4 * math.sqrt(swaps)))
 
     def _too_high(self, size: int, rate: float) -> str:
@@ -128,3 +131,12 @@ class Request:
             else "longer strands or a weaker chain"
         )
         return f"{start}, nor can any other: use {advice}"
+
+
+def _expected(motif: str, scaled: Scaled) -> float:
+    """The strands that would have this motif at one place, if there were no rules."""
+    strands, chances = scaled.counts.sum(axis=1).astype(float), scaled.probabilities
+    for letter in motif:
+        flows = strands[:, None] * chances * (LETTERS.index(letter) >> np.arange(4) & 1)
+        strands = np.bincount(scaled.heads.ravel(), flows.ravel(), len(strands))
+    return float(strands.sum())

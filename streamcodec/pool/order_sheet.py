@@ -70,7 +70,7 @@ def runs_and_gc(strands: list[str]) -> tuple[int, NDArray[np.float64]]:
 
 def tolerated_loss(made: PoolDesign) -> float:
     """About what share of its strands a pool can lose at random, if the rest are read right."""
-    share, pool = made.layout.correction * max(1 - 0.6 * made.spent, 0), made.layout.shape
+    share, pool = made.layout.correction * max(1 - 1.1 * made.spent, 0), made.layout.shape
     deviations = sqrt(3 + 2 * np.log(pool.sections))  # the unluckiest section decides
     return max(0.98 * share - deviations * sqrt(share * (1 - share) / pool.words.width) - 0.005, 0)
 

@@ -15,6 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:the file's bytes are too few")
 STRICT = {"max_run": 3, "gc": (40, 60), "avoid": ("GAATTC", "GGATCC", "GGTCTC")}
 USUAL = {"max_run": 4, "gc": (35, 65)}
 OFF = {"max_run": 0, "gc": (0, 100)}
+NO_REPEATS = ",".join(f"{a}{b}=1" for a in "ACGT" for b in "ACGT" if a != b)
 IUPAC = {"R": "[AG]", "Y": "[CT]", "W": "[AT]", "S": "[CG]", "K": "[GT]", "B": "[CGT]", "N": "."}
 SENTENCE = b"Every short pattern occurs exactly as often as prescribed. "
 
@@ -76,6 +77,7 @@ def test_the_defaults_and_what_turns_them_off():
         {"max_run": 2},
         {"length": 60, **STRICT},
         {"chain": "dna-weak", "primers": PRIMERS, **STRICT},
+        {"chain": NO_REPEATS, "max_run": 1},
         {"chain": "dna-run3", "avoid": ("GAATTC",)},
     ],
     ids=str,
@@ -84,9 +86,10 @@ def test_rules_are_kept_and_learnt_from_noisy_reads(options):
     strands = pool_of(19_456, **options)
     assert not faults(strands, **{k: v for k, v in options.items() if k not in ("chain", "length")})
     forward, reverse = options.get("primers", ("", ""))
-    k = {"dna-weak": 1, "dna-run3": 3}.get(options.get("chain"), 0)
+    k = {"dna-weak": 1, NO_REPEATS: 1, "dna-run3": 3}.get(options.get("chain"), 0)
     assert is_exact([strand[len(forward) : len(strand) - len(reverse)] for strand in strands], k)
-    assert decode_pool(reads_of(random.Random(0), strands, 3, 0.01)) == file_of(19_456)
+    reads = reads_of(random.Random(0), strands, 3, 0.01)
+    assert decode_pool(reads, chain=options.get("chain")) == file_of(19_456)
 
 
 @settings(max_examples=15, deadline=None)

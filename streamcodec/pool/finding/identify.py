@@ -20,7 +20,7 @@ from streamcodec.pool.primers import Primers
 from streamcodec.pool.reads import Reads, Starts, keys_of
 from streamcodec.pool.shape import LEAST_STRANDS, MOST_INDEX_ROWS, WIDTH_LIMIT, Shape
 
-_SAMPLE = 60_000
+_SAMPLE, _MOST_STEP = 60_000, 60  # reads. A large pool needs more, for enough of one section's.
 _MOST_MISSING = 3
 _ENDS = [Anchor(), Anchor(backwards=True)]
 _NEAR_ENDS = [Anchor("", backwards, skip) for backwards in (False, True) for skip in range(1, 13)]
@@ -35,7 +35,7 @@ class Found(NamedTuple):
 
 def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> Found | None:
     """The pool with the most reads, or None if there is no sign of one."""
-    numbers = np.arange(0, len(reads), 1 + len(reads) // _SAMPLE)
+    numbers = np.arange(0, len(reads), min(1 + len(reads) // _SAMPLE, _MOST_STEP))
     repeats = _repeats_in(reads, numbers)
     chains = sorted(chains, key=lambda chain: abs(_repeats_of(chain) - repeats) > 0.05)
     samples: dict[int, _Sample] = {}
