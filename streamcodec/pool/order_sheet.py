@@ -70,7 +70,9 @@ def runs_and_gc(strands: list[str]) -> tuple[int, NDArray[np.float64]]:
 
 def tolerated_loss(made: PoolDesign) -> float:
     """About what share of its strands a pool can lose at random, if the rest are read right."""
-    share, pool = made.layout.correction * max(1 - 1.1 * made.spent, 0), made.layout.shape
+    # Measured: many swaps cost more than their share, as lost strands hide them.
+    swaps, pool = made.spent * made.layout.correction, made.layout.shape
+    share = max(made.layout.correction - swaps - 3 * swaps**2, 0)
     deviations = sqrt(3 + 2 * np.log(pool.sections))  # the unluckiest section decides
     return max(0.98 * share - deviations * sqrt(share * (1 - share) / pool.words.width) - 0.005, 0)
 

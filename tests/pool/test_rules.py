@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamcodec import UsageError, decode_pool, encode_pool
+from streamcodec.pool import encode, order_sheet
 from tests.pool.lab import PRIMERS, file_of, pool_of, reads_of, turned
 
 pytestmark = pytest.mark.filterwarnings("ignore:the file's bytes are too few")
@@ -152,3 +153,11 @@ def test_rules_cost_little_of_the_loss_that_is_tolerated(options, lost):
     strands = pool_of(19_456, rate=1.5, **options)
     kept = random.Random(0).sample(strands, round((1 - lost) * len(strands)))
     assert decode_pool(kept) == file_of(19_456)
+
+
+@pytest.mark.parametrize("given", [(), (2,), (3, "45-55"), (None, None, "CG")], ids=str)
+def test_the_loss_that_encode_states_is_tolerated(given):
+    made = encode.design(file_of(19_456), 150, 1, None, None, encode.RuleOptions(*given), None)
+    kept = round((1 - order_sheet.tolerated_loss(made)) * len(made.strands))
+    assert kept < 0.95 * len(made.strands)
+    assert decode_pool(random.Random(0).sample(made.strands, kept)) == file_of(19_456)
