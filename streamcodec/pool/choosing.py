@@ -4,12 +4,13 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
 
 from streamcodec.chain import Chain
-from streamcodec.chain.scaling import Scaled
+from streamcodec.chain.scaling import Scaled, scale
 from streamcodec.errors import LimitError, UsageError
 from streamcodec.pool import header, shape
 from streamcodec.pool.header import PoolHeader
@@ -79,13 +80,12 @@ class Request:
             fields = PoolHeader(self.version, has_parity, self._rules_field, self.length, checks)
             return PoolLayout(pool, index_rows, fields, self.rules)
 
-        least = max(self._least_checks(pool.words.scaled), math.ceil(correction * free.code_bits))
+        least = max(self._least_checks(pool.words.width), math.ceil(correction * free.code_bits))
         choices = range(least, 7 * free.matcher.bits // 8 + 1)
         if not choices or layout(least).rows.capacity < bits:
             return None
-        return layout(
-            choices[bisect_left(choices, True, key=lambda c: layout(c).rows.capacity < bits) - 1]
-        )
+        fitting = bisect_left(choices, True, key=lambda checks: layout(checks).rows.capacity < bits)
+        return layout(choices[fitting - 1])
 
     def _index_rows(self, pool: Shape, share: Fraction) -> int:
         """A long index is for poor reads. Those who turn the rules off are after density."""
@@ -98,7 +98,7 @@ class Request:
         # Parity rows are of no use unless the pool is found, with a base or two of the index lost.
         return max(least, _INDEX_WITH_PARITY) if share <= _PARITY else least
 
-    @property
+    @cached_property
     def _rules_field(self) -> int:
         if self.rules is None:
             return header.NO_RULES
@@ -108,12 +108,17 @@ class Request:
             raise UsageError("the motifs have over 900 letters in all: avoid fewer")
         return size
 
-    def _least_checks(self, scaled: Scaled) -> int:
-        """Enough for the swaps of an unlucky row, to judge by how often motifs occur by chance."""
-        if self.rules is None:
-            return LEAST_CHECKS
-        swaps = 0.002 * scaled.size + 0.75 * sum(_expected(m, scaled) for m in self.rules.motifs)
-        swaps = min(swaps, scaled.size / 4)
+    @cached_property
+    def _swap_share(self) -> float:
+        """Of the strands in a row, to judge by how often motifs occur by chance."""
+        scaled = scale(self.chain, self.chain.n)
+        assert self.rules and scaled
+        motifs = sum(_expected(motif, scaled) for motif in self.rules.motifs) / scaled.size
+        return min(0.002 + 0.75 * motifs, 0.25)
+
+    def _least_checks(self, width: int) -> int:
+        """Enough for the swaps of an unlucky row."""
+        swaps = width * self._swap_share if self.rules else 0
         return LEAST_CHECKS + round(BITS_FOR_A_SWAP * (swaps + 4 * math.sqrt(swaps)))
 
     def _too_high(self, size: int, rate: float) -> str:

@@ -79,6 +79,7 @@ class Job:
         return done
 
     def _searches(self) -> Iterator[Callable[[int], Iterator[Outcome | PoolLayout]]]:
+        """In the order to try them. Each is asked for only once those before it have failed."""
         reads, found = self._reads, self._found
         low, usual, high = np.percentile(reads.lengths[:: 1 + len(reads) // 10_000], [25, 50, 75])
         is_broken = found.anchors[0].missing or high - low > tuning.BROKEN * usual

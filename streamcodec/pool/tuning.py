@@ -40,6 +40,7 @@ LEAST_IN_HEADER = 0.01  # of a base's likelihood, until the rules' swaps are kno
 
 # A row that no read shows
 DEAD_ROW = 0.7  # parity is tried if only this share of the strands are still sure. By trial.
+FOR_PARITY = 0.03  # errors at a base. With more, hardly a read is right up to its end.
 PARITY_VOTE = 2.0  # nats for each read: ln(0.7 / 0.1), for one that is right 7 times in 10
 LEAST_BY_PARITY = 0.015  # a third of the share of parity bases that exact counts make wrong
 

@@ -77,7 +77,8 @@ class Follower:
         likelihoods = self._calibration.likelihoods(self._tracks.evidence(len(vertices)))
         prior = self._chain.take(vertices, axis=0)
         self._chances, self._misread = normalised(likelihoods * prior), None
-        if self._parity:
+        rates = self._rates
+        if self._parity and rates.substituted + rates.deleted + rates.inserted < tuning.FOR_PARITY:
             better = self._parity.if_dead(self._tracks, self._rows, self._chances, prior)
             if better is not None:
                 self._misread = self._chances.argmax(axis=1).astype(np.uint8)
