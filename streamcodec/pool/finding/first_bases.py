@@ -55,7 +55,7 @@ class FirstBases:
         return np.append(starts[counts > usual], starts[-1]), chance
 
 
-@lru_cache(maxsize=2048)
+@lru_cache(maxsize=4096)
 def index_keys(chain: Chain, width: int, section: int, rows: int) -> Keys:
     """Sorted. There are none if the chain has no such width."""
     words = shape.words_of(chain, width)
