@@ -114,6 +114,7 @@ def _described(made: PoolDesign) -> str:
     """The strands as they will be ordered, and so with their primers."""
     strands, chosen, size, _ = made
     longest, gc = order_sheet.runs_and_gc(strands)
+    avoid = chosen.rules.avoid if chosen.rules else ()
     low, high = np.percentile(gc, [2.5, 97.5])
     bits, bases = 8 * size / len(strands), len(strands[0])
     with_primers = ", or {} with primers" if bases > chosen.length else ""
@@ -131,6 +132,7 @@ def _described(made: PoolDesign) -> str:
                 "GC",
                 f"{gc.min():.0%} to {gc.max():.0%}, and {low:.0%} to {high:.0%} in 95% of strands",
             ),
+            *([("avoids", ", ".join(avoid))] if avoid else []),
             (
                 "tolerates",
                 f"{loss:.0%} of strands lost, or {errors:.1%} errors in one read of each",

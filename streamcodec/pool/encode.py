@@ -21,7 +21,7 @@ __all__ = ["MOST_BYTES", "PoolDesign", "RuleOptions", "design", "encode_pool", "
 
 MOST_BYTES = choosing.MOST_BYTES
 _BITS_FOR_A_STRANGER = 25  # of correction, for a swap with no partner: two errors that seem sure
-_LOOSEN = "Loosen them, or lower the rate, or give a chain that keeps them by itself"
+_LOOSEN = "Loosen them, or give a chain that keeps them by itself"
 
 
 def encode_pool(
@@ -90,6 +90,7 @@ def design(
         except DataError:
             raise UsageError(
                 f"the rules change so many bases that the pool could not be decoded. {_LOOSEN}"
+                + (", or lower the rate" if rate > 0.5 else "")
             ) from None
     return PoolDesign(_spelt(rows, pair), chosen, len(data), spent)
 

@@ -65,7 +65,9 @@ def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
     if not reads:
         return "there are no reads"
     causes = [
-        "the primers are not this pool's" if primers else "they are of other DNA",
+        "the primers are not this pool's"
+        if primers
+        else "they are of other DNA, or need --primers",
         "the chain is not this pool's"
         if has_chain
         else "the pool has a chain of its own (--chain)",

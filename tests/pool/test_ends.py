@@ -48,3 +48,11 @@ def test_rows_of_one_poor_read_are_not_taken_for_dead(version):
     rng = random.Random(0)
     reads = [misread(rng, strand, 0.11) for strand in pool_of(10_000, rate=0.4, version=version)]
     assert decode_pool(reads) == file_of(10_000)
+
+
+@pytest.mark.parametrize(
+    ("place", "letter"), [(18, "N"), (19, "G"), (20, "G"), (169, "N"), (170, "N")]
+)
+def test_a_dead_cycle_at_a_join_with_primers_that_end_alike(place, letter):
+    strands = pool_of(4000, primers="ACACGACGCTCTTCCGATCT,AGACGTGTGCTCTTCCGATCT")
+    assert decode_pool(dead(strands, place, letter)) == file_of(4000)

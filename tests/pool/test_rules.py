@@ -110,6 +110,8 @@ def test_any_mild_rules(data, length, max_run, gc, avoid):
 def test_rules_as_people_write_them():
     written = {"max_run": 3, "gc": "40% - 60%", "avoid": "5'-gaattc-3', GGAUCC,GGTCTC,"}
     assert pool_of(**written) == pool_of(**STRICT)
+    for avoid in ("GAATTC GGATCC\r\nGGTCTC\r\n", ("GAATTC; GGATCC", "5' GGTCTC 3'")):
+        assert pool_of(**STRICT | {"avoid": avoid}) == pool_of(**STRICT)
 
 
 def test_a_primer_that_ends_in_a_run_is_refused_only_if_a_limit_was_asked_for():

@@ -28,8 +28,7 @@ class Anchor(NamedTuple):
 
     It starts `skip` bases after the `flank` (the constant bases before the body, such as a primer),
     in the read or its reverse complement. With no flank, it starts `skip` bases into the read, or
-    into its reverse complement if `backwards`. It then starts before the read if `skip` is
-    negative.
+    into its reverse complement if `backwards`. `skip` may be negative.
     """
 
     flank: str = ""
@@ -39,7 +38,7 @@ class Anchor(NamedTuple):
     @property
     def missing(self) -> int:
         """How many of the body's first bases the read lacks."""
-        return max(-self.skip, 0)
+        return 0 if self.flank else max(-self.skip, 0)
 
     def starts(self, reads: Reads, numbers: Numbers) -> Starts:
         """The starts that this gives in these reads."""
@@ -53,7 +52,7 @@ class Anchor(NamedTuple):
         lacking = np.flatnonzero(~found & ~np.roll(found, len(numbers)))
         ends[lacking] = _overhangs(reads.cut(both.take(lacking), FLANK), self.flank)
         found[lacking] = ends[lacking] > 0
-        return both._replace(offset=ends + self.skip).take(found)
+        return both._replace(offset=np.maximum(ends + self.skip, 0)).take(found)
 
 
 def most_edits(primer: str) -> int:

@@ -21,7 +21,7 @@ from streamcodec.pool.reads import Reads, Starts, keys_of
 from streamcodec.pool.shape import LEAST_STRANDS, MOST_INDEX_ROWS, WIDTH_LIMIT, Shape
 
 _SAMPLE, _MOST_STEP = 60_000, 60  # reads. A large pool needs more, for enough of one section's.
-_MOST_MISSING = 3
+_MOST_MISSING, _FLANK_END = 3, 13
 _ENDS = [Anchor(), Anchor(backwards=True)]
 _NEAR_ENDS = [Anchor("", backwards, skip) for backwards in (False, True) for skip in range(1, 13)]
 _MIXED = "the reads hold more than one pool: pick one with its primers (--primers FWD,REV)"
@@ -82,8 +82,11 @@ def _anchors_to_try(
     reads: Reads, sample: Numbers, primers: Primers | None
 ) -> Iterator[list[Anchor]]:
     if primers is None:
-        yield _ENDS + guess_flanks(reads, sample)
+        yield _ENDS + (flanks := guess_flanks(reads, sample))
         yield _NEAR_ENDS  # for primers that are too short to be guessed
+        # A cycle that failed next to a body can hide where the primer ends, or which one it is.
+        if ends := dict.fromkeys(anchor.flank[-_FLANK_END:] for anchor in flanks[:2]):
+            yield [Anchor(end, skip=skip) for end in ends for skip in range(-2, 3)]
     else:
         yield [Anchor(primers.forward)]
         yield [Anchor(primers.reverse)]  # they were given the other way round

@@ -77,12 +77,13 @@ def _gc_counts(given: str | Sequence[float], length: int, chain: Chain) -> tuple
 
 
 def _motifs(given: AvoidSpec) -> tuple[str, ...]:
-    parts = given.split(",") if isinstance(given, str) else () if given is None else given
+    """Commas, semicolons and spaces all part two motifs."""
+    parts = [given] if isinstance(given, str) else () if given is None else given
     parts = list(parts) if isinstance(parts, Iterable) else [parts]
     if not all(isinstance(part, str) for part in parts):
         raise UsageError(f"avoid must be motifs, as in GAATTC,GGATCC, not {given!r:.60}")
-    motifs = ("".join(without_labels(part).upper().split()).replace("U", "T") for part in parts)
-    distinct = tuple(dict.fromkeys(filter(None, motifs)))
+    bare = " ".join(map(without_labels, re.split("[,;\n]", ",".join(parts))))
+    distinct = tuple(dict.fromkeys(bare.upper().replace("U", "T").split()))
     for motif in distinct:
         if stray := set(motif) - set(LETTERS[1:]):
             raise UsageError(
