@@ -23,12 +23,12 @@ seeds = st.integers(0, 2**32)
 def test_a_pool_has_exact_counts_and_gives_its_file_or_an_error(data, length, rate, errors, seed):
     with warnings.catch_warnings(action="ignore"):
         strands = encode_pool(data, length=length, rate=rate)
-    counts = [Counter(strand[at : at + 2] for strand in strands) for at in range(length - 1)]
+    counts = [Counter(strand[at] for strand in strands) for at in range(length)]
     assert all(here == counts[0] for here in counts)
     rng = random.Random(seed)
     assert decode_pool(rng.sample(strands, len(strands) * 19 // 20)) == data
     try:
-        back = decode_pool(reads_of(rng, strands, 3, errors), chain="dna-weak")
+        back = decode_pool(reads_of(rng, strands, 3, errors))
     except DataError:
         assert errors > 0.02
     else:

@@ -25,6 +25,7 @@ FULL_RATE_BYTES = 19_000  # a smaller file gets the protection of this size, at 
 # Rates, as shares of what a row could hold. Up to each, a pool can afford this.
 _LONG_INDEX, _PARITY, _MIDDLE_INDEX = Fraction(2, 5), Fraction(7, 10), Fraction(39, 50)
 _INDEX_WITH_PARITY = 8
+_MOST_BANNED = 0.2  # of a row's bases. With more, no header could be read through the swaps.
 BITS_FOR_A_SWAP = 3.5  # of correction, which the decoder's doubts take. Measured.
 
 
@@ -114,7 +115,12 @@ class Request:
         scaled = scale(self.chain, self.chain.n)
         assert self.rules and scaled
         motifs = sum(_expected(motif, scaled) for motif in self.rules.motifs) / scaled.size
-        return min(0.002 + 0.75 * motifs, 0.25)
+        if motifs > _MOST_BANNED:
+            raise UsageError(
+                f"the rules cannot be kept: they ban the next base of about {min(motifs, 1):.0%} "
+                "of the strands. Loosen them, or give a chain that keeps them by itself"
+            )
+        return 0.002 + 0.75 * motifs
 
     def _least_checks(self, width: int) -> int:
         """Enough for the swaps of an unlucky row."""

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamcodec.pool import tuning
 from streamcodec.pool.following.section import Outcome, SectionFailed
+from streamcodec.pool.following.symptoms import MIXED_TUBE
 from streamcodec.pool.primers import Primers
 from streamcodec.pool.shape import Shape
 
@@ -80,7 +82,7 @@ def no_pool(reads: int, primers: Primers | None, has_chain: bool) -> str:
 
 def failure(pool: Shape, report: PoolReport, failed: SectionFailed) -> str:
     length, checks = (failed.header.length, failed.header.checks) if failed.header else (0, 0)
-    reach, dead_letter, is_mixed = failed.symptoms
+    reach, dead_letter, mixed = failed.symptoms
     errors = report.substituted + report.deleted + report.inserted
     where = f"base {failed.row + 1} of {length}" if length else "its header"
     text = (
@@ -94,12 +96,8 @@ def failure(pool: Shape, report: PoolReport, failed: SectionFailed) -> str:
             f"{pieces.strands_at_last / pool.words.width:.0%} of the strands. More of the stored "
             "DNA, more reads, or longer reads would help"
         )
-    if is_mixed:
-        return text + (
-            "Reads that start alike differ after that, so the tube may be mixed: it seems to hold "
-            "two pools of this size. --primers picks one if their primers differ. If not, more "
-            "reads cannot help, and they must be sequenced apart"
-        )
+    if mixed > tuning.SEEMS_MIXED:
+        return f"{text}The {MIXED_TUBE}"
     if checks:
         least = round(pool.strands * (1 - checks / pool.words.free.code_bits))
         if report.strands_seen < 1.3 * least:

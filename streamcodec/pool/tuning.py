@@ -17,6 +17,8 @@ FLANK = 24  # bases before a body that are looked for: a usual primer's length
 CONSENSUS = 0.55
 SURE = 30  # nats of evidence for a pool's size: chance gives this less than once in 10^13
 SECOND_POOL = 0.25  # of the first pool's reads: with more, it is no mere contamination. A choice.
+# Pairs of reads with one index that have nothing else in common. Four reads to one give 0.32.
+SEEMS_MIXED, IS_MIXED = 0.1, 0.25
 # A variant of a primer is another pool's if it has this many reads for each that has ours exactly.
 # Errors often give one that is 2 edits away, and seldom one that is further. By trial.
 NEAR_VARIANT, FAR_VARIANT = 1.0, 0.15

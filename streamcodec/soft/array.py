@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from streamcodec.kernels.tables import Bytes, Floats, Numbers, Vertices
-from streamcodec.soft.sums import Sums
+from streamcodec.soft.sums import SymbolSums
 from streamcodec.soft.words import Words
 
 
@@ -69,6 +69,6 @@ class Array:
         """[place, symbol]: what the evidence says of the next word."""
         return evidence.likelihoods(self.vertices).take(self._columns(), axis=0)
 
-    def sums(self) -> Sums | None:
+    def sums(self) -> SymbolSums | None:
         """Anything more that the last call of `likelihoods` found out about that word."""
         return None

@@ -12,7 +12,7 @@ from streamcodec.soft import matrix
 from streamcodec.soft.array import Array, Evidence
 from streamcodec.soft.root import DecodedRow, Root
 from streamcodec.soft.solve import easy_solutions, solutions
-from streamcodec.soft.sums import Sums, with_sums
+from streamcodec.soft.sums import SymbolSums, with_sums
 from streamcodec.soft.words import Words
 
 LEAST_CHECKS = 16
@@ -94,7 +94,10 @@ class SoftRows:
         return np.concatenate(parts)
 
     def read_row(
-        self, likelihoods: Floats, syndrome: Bytes, sums: Callable[[], Sums | None] = lambda: None
+        self,
+        likelihoods: Floats,
+        syndrome: Bytes,
+        sums: Callable[[], SymbolSums | None] = lambda: None,
     ) -> DecodedRow | None:
         """The likeliest word that has this syndrome, from likelihoods [place, symbol]."""
         free = self.words.free

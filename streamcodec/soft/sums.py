@@ -8,7 +8,7 @@ from streamcodec.kernels.tables import Bytes, Checks, Floats, Numbers
 from streamcodec.soft.words import FreePlaces
 
 
-class Sums(NamedTuple):
+class SymbolSums(NamedTuple):
     """Groups of free places that hold some symbols, in an unknown order."""
 
     places: Numbers  # those of each group, one group after another
@@ -18,7 +18,7 @@ class Sums(NamedTuple):
 
 
 def with_sums(
-    checks: Checks, syndrome: Bytes, likelihoods: Floats, sums: Sums, free: FreePlaces
+    checks: Checks, syndrome: Bytes, likelihoods: Floats, sums: SymbolSums, free: FreePlaces
 ) -> tuple[Checks, Bytes, Floats]:
     """The arguments of `solutions`, with a symbol for each sum, and checks that tie it in."""
     numbers, ends = np.searchsorted(free.places, sums.places), np.cumsum(sums.sizes)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamcodec.errors import UsageError
+from streamcodec.errors import DataError, UsageError
 from streamcodec.kernels.tables import Bytes
-from streamcodec.pool import header, shape
+from streamcodec.pool import header, shape, tuning
 from streamcodec.pool.following.follower import Follower, Measured
 from streamcodec.pool.following.seeds import Seeds
-from streamcodec.pool.following.symptoms import Symptoms
+from streamcodec.pool.following.symptoms import MIXED_TUBE, Symptoms
 from streamcodec.pool.following.tracks import TrackSet
 from streamcodec.pool.header import PoolHeader
 from streamcodec.pool.layout import LEAST_LENGTH, MOST_LENGTH, PoolLayout
@@ -50,6 +50,10 @@ def decode_section(
     if layout is None:
         array = _rest_of_index(pool, number, array, follower)
         layout = _read_layout(pool, array, follower)
+        # Pools of one size that state other primers could each be decoded, whichever came first.
+        has_primers = layout and layout.rules and any(layout.rules.primer_ends)
+        if has_primers and follower.symptoms(LEAST_LENGTH).mixed > tuning.IS_MIXED:
+            raise DataError(MIXED_TUBE)
         if layout and (layout.rules or len(pool.index_rows) > 1):
             return layout
     if layout:

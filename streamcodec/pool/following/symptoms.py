@@ -7,6 +7,11 @@ import numpy as np
 from streamcodec.kernels.tables import UNKNOWN, Bytes, Indices
 from streamcodec.pool.shape import BASES
 
+MIXED_TUBE = (
+    "reads that start alike differ after that, so the tube may be mixed: it seems to hold two "
+    "pools of this size. --primers picks one if their primers differ. If not, more reads cannot "
+    "help, and they must be sequenced apart"
+)
 _WORD = 10  # two reads of one strand nearly always share a run of so many bases in...
 _STRETCH = 60  # ...so many
 _MOST_PAIRS = 400
@@ -15,15 +20,15 @@ _MOST_PAIRS = 400
 class Symptoms(NamedTuple):
     reach: int  # how far into the body most reads go
     dead_letter: str | None  # what nearly every read has where decoding failed
-    is_mixed: bool  # whether reads with one index are of different strands
+    mixed: float  # of the pairs of reads with one index, the share that are of different strands
 
 
 def diagnose(rows: Bytes, strands: Indices, place: int, length: int, errors: float) -> Symptoms:
     """After a failure at this place. `strands` is [read], and `errors` their chance at a base."""
     known = np.count_nonzero(rows[:: 1 + len(rows) // 1000] < UNKNOWN, axis=1)
     reach = int(np.percentile(known, 70)) if len(known) else 0
-    is_mixed = _unrelated_share(rows, strands, min(length, reach)) > 0.1 + 5 * errors
-    return Symptoms(reach, _dead_letter(rows, place), is_mixed)
+    mixed = _unrelated_share(rows, strands, min(length, reach)) - 5 * errors
+    return Symptoms(reach, _dead_letter(rows, place), mixed)
 
 
 def _dead_letter(rows: Bytes, place: int) -> str | None:

@@ -86,7 +86,8 @@ def _molecule_lengths(first: Reads, second: Reads, width: int) -> Numbers:
             break
     # With no sign of any overlap, the best guess is that the mates just meet.
     prior[-1] *= 1.001
-    scores += np.log(prior)
+    # In doubt, the usual length is best: a wrong overlap would spoil all reads of a strand alike.
+    scores += 1.5 * np.log(prior)
     likeliest = scores.argmax(axis=1)
     lengths: Numbers = np.minimum(likeliest, first.lengths + second.lengths)
     return lengths

@@ -15,7 +15,7 @@ from streamcodec.kernels import run
 from streamcodec.kernels.tables import Bytes, Floats, Indices, Numbers, Vertices
 from streamcodec.pool.rules.bans import Bans
 from streamcodec.soft.array import Array, Evidence
-from streamcodec.soft.sums import Sums
+from streamcodec.soft.sums import SymbolSums
 from streamcodec.soft.words import Words
 
 
@@ -82,11 +82,11 @@ class RuledArray(Array):
         run.unswap(*self._risks(), prior, likelihoods, self._leaders, self._chances)
         return likelihoods.take(self._columns(), axis=0)
 
-    def sums(self) -> Sums | None:
+    def sums(self) -> SymbolSums | None:
         leaders = self._leaders.take(self._columns())
         places = np.flatnonzero(leaders < len(leaders))
         places = places[np.argsort(leaders[places])]
         strands = self._columns()[places]
         symbols = (self._seen[strands] * self._chain[self.vertices[strands]]).argmax(axis=1)
         distinct, sizes = np.unique(leaders[places], return_counts=True)
-        return Sums(places, symbols, sizes, self._chances[distinct]) if len(places) else None
+        return SymbolSums(places, symbols, sizes, self._chances[distinct]) if len(places) else None
