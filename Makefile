@@ -54,6 +54,7 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+# The package is installed by now, so this adds its extra without compiling it again.
 .venv/has-%: pyproject.toml | .venv/built
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	$(BIN)/pip install --quiet 'streamcodec[$*]'
 	touch $@
