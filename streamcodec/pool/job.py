@@ -92,7 +92,8 @@ class Job:
         if clean > tuning.EASY or is_broken:
             yield partial(self._by_indexes, edits=1)
         # The thorough search is slow on reads that have no index at all, as most pieces have not.
-        if not (is_broken and self._errors < tuning.FEW_ERRORS):
+        is_futile = is_broken and self._errors < tuning.FEW_ERRORS
+        if not is_futile and not (clean > tuning.EASY and len(reads) > tuning.MANY_READS):
             yield partial(self._by_indexes, edits=MAX_EDITS)
         if not is_broken and not self._is_mixed():
             yield self._by_seeds

@@ -24,6 +24,7 @@ SEEMS_MIXED, IS_MIXED = 0.1, 0.25
 NEAR_VARIANT, FAR_VARIANT = 1.0, 0.15
 # Reads of a strand with a clean index. From so many, a quick search is tried first. By trial.
 ENOUGH_FOR_HEADER, EASY = 0.5, 4
+MANY_READS = 5_000_000  # With more, the quick search is then the only one. A limit on memory.
 
 # Following strands
 MOST_CANDIDATES = (4, 16, 48, 64)  # for one read, by the edits allowed. A limit on time.
