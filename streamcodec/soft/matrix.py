@@ -20,7 +20,7 @@ def syndrome(checks: Checks, bits: Bytes) -> Bytes:
     return np.bitwise_xor.reduceat(bits.take(checks.bits.astype(np.intp)), starts)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def row_checks(bits: int, checks: int) -> Checks:
     """The matrix for a payload row: most bits are on 3 checks, and every fifth is on 9."""
     weights = [LIGHT if bit % HEAVY_EVERY else HEAVY for bit in range(bits)]

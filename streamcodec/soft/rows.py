@@ -16,6 +16,8 @@ from streamcodec.soft.sums import SymbolSums, with_sums
 from streamcodec.soft.words import Words
 
 LEAST_CHECKS = 16
+# The percent of a row that broken strands lack at their ends, where few pieces lie, and a margin.
+_AT_THE_ENDS = {0: 20, 1: 16, 2: 14, 3: 11, 4: 8, -2: 9, -1: 14}
 
 
 @dataclass(frozen=True)
@@ -48,10 +50,13 @@ class SoftRows:
         root_rows = -(-self.checks // most) if most else self.count
         sizes = [self.checks] * (self.count - root_rows)
         if self.is_tapered and len(sizes) >= 6:
-            more = min(self.checks, (self.words.free.matcher.bits - self.checks) // 4)
-            sizes[0] = min(self.checks + more // 4, root_rows * most)
-            sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = self.checks + more // 4
+            bits = self.words.free.matcher.bits
+            more = min(self.checks, (bits - self.checks) // 4)
+            sizes[0] = sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = self.checks + more // 4
             sizes[-1] = self.checks + more
+            for row, percent in _AT_THE_ENDS.items():
+                sizes[row] = max(sizes[row], min(percent * bits // 100, 3 * self.checks))
+            sizes[0] = min(sizes[0], root_rows * most)
         return sizes
 
     @cached_property

@@ -19,7 +19,9 @@ def layout(words, count, m):
     sizes = [m] * r
     if r >= 6:
         e = min(m, (words.message_bits - m) // 4)
-        sizes[0] = min(m + e // 4, (count - r) * t)
-        sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = m + e // 4
+        sizes[0] = sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = m + e // 4
         sizes[-1] = m + e
+        for word, p in [*enumerate([20, 16, 14, 11, 8]), (r - 2, 9), (r - 1, 14)]:
+            sizes[word] = max(sizes[word], min(p * words.message_bits // 100, 3 * m))
+        sizes[0] = min(sizes[0], (count - r) * t)
     return Root(words, sizes[0], t), sizes
