@@ -23,7 +23,7 @@ MOST_BYTES = 64 << 20
 LEAST_RATE = 0.2  # below this, a row cannot hold a longer syndrome
 FULL_RATE_BYTES = 19_000  # a smaller file gets the protection of this size, at a lower rate
 # Rates, as shares of what a row could hold. Up to each, a pool can afford this.
-_LONG_INDEX, _PARITY, _MIDDLE_INDEX = Fraction(2, 5), Fraction(7, 10), Fraction(39, 50)
+_LONG_INDEX, _PARITY, _MIDDLE_INDEX = Fraction(2, 5), Fraction(7, 10), Fraction(153, 200)
 _INDEX_WITH_PARITY = 8
 _MOST_BANNED = 0.2  # of a row's bases. With more, no header could be read through the swaps.
 BITS_FOR_A_SWAP = 3.5  # of correction, which the decoder's doubts take. Measured.
@@ -89,15 +89,17 @@ class Request:
         return layout(choices[fitting - 1])
 
     def _index_rows(self, pool: Shape, share: Fraction) -> int:
-        """A long index is for poor reads. Those who turn the rules off are after density."""
+        """A long index is for poor reads and broken strands. High rates are for neither."""
         least, most = pool.index_rows[0], pool.index_rows[-1]
         if share <= _LONG_INDEX:
             return most
-        if self.rules and share <= _MIDDLE_INDEX:
-            # Rows that state rules tell strands apart as well as an index does.
-            return min(least + (2 if self._rules_field == header.USUAL_RULES else 1), most)
-        # Parity rows are of no use unless the pool is found, with a base or two of the index lost.
-        return max(least, _INDEX_WITH_PARITY) if share <= _PARITY else least
+        if share > _MIDDLE_INDEX:
+            return least
+        if share <= _PARITY and not self.rules:
+            # Its syndromes are long enough, but the pool must be found with a base or two lost.
+            return max(least, _INDEX_WITH_PARITY)
+        # Rows that state rules tell strands apart as well as an index does.
+        return min(least + (2 if self._rules_field == header.USUAL_RULES else 1), most)
 
     @cached_property
     def _rules_field(self) -> int:

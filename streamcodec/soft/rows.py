@@ -51,7 +51,7 @@ class SoftRows:
         sizes = [self.checks] * (self.count - root_rows)
         if self.is_tapered and len(sizes) >= 6:
             bits = self.words.free.matcher.bits
-            more = min(self.checks, (bits - self.checks) // 4)
+            more = max(min(self.checks, 2 * bits // 5 - self.checks), 0)  # long ones need none
             sizes[0] = sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = self.checks + more // 4
             sizes[-1] = self.checks + more
             for row, percent in _AT_THE_ENDS.items():

@@ -18,7 +18,7 @@ def layout(words, count, m):
         raise InvalidError("no row is left for a payload word")
     sizes = [m] * r
     if r >= 6:
-        e = min(m, (words.message_bits - m) // 4)
+        e = max(min(m, 2 * words.message_bits // 5 - m), 0)
         sizes[0] = sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = m + e // 4
         sizes[-1] = m + e
         for word, p in [*enumerate([20, 16, 14, 11, 8]), (r - 2, 9), (r - 1, 14)]:
