@@ -33,4 +33,8 @@ def noise(size: int, seed: int) -> Bytes:
 
 def permutation(n: int, seed: int) -> NDArray[np.intp]:
     """0 to n - 1, in the order of SplitMix64's first n outputs, which are all different."""
-    return np.argsort(noise(8 * n, seed).view("<u8"))
+    outputs, low = noise(8 * n, seed).view("<u8"), np.uint64((1 << int(n).bit_length()) - 1)
+    # A sort is much faster than an argsort, so the numbers ride in the outputs' low bits.
+    keys = np.sort(outputs & ~low | np.arange(n, dtype=np.uint64))
+    has_ties = (keys[1:] ^ keys[:-1] <= low).any()
+    return np.argsort(outputs) if has_ties else (keys & low).astype(np.intp)

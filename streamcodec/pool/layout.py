@@ -41,7 +41,11 @@ class PoolLayout:
         count -= sum(part.rows for part in (root, rules) if part)
         fits = root and (rules or fields.rules <= header.USUAL_RULES)
         fits = fits and LEAST_CHECKS <= fields.checks < words.free.matcher.bits
-        return SoftRows(words, count if fits else 0, fields.checks, fields.version > 1)
+        # Long syndromes are enough for broken ends, but rules on GC bite there at any rate.
+        bits = words.free.matcher.bits
+        room = (bits - fields.checks) // 4 if fields.rules else 2 * bits // 5 - fields.checks
+        taper = max(min(fields.checks, room), 0) if fields.version > 1 else None
+        return SoftRows(words, count if fits else 0, fields.checks, taper)
 
     @property
     def correction(self) -> float:

@@ -24,24 +24,22 @@ _AT_THE_ENDS = {0: 20, 1: 16, 2: 14, 3: 11, 4: 8, -2: 9, -1: 14}
 class SoftRows:
     """`count` rows in all, with syndromes of `checks` bits. Bits are arrays of 0 and 1.
 
-    If it `is_tapered`, the first and the last few payload rows have longer ones.
+    With a `taper`, the first and last few payload rows have longer ones: the last by so much.
     """
 
     words: Words
     count: int
     checks: int
-    is_tapered: bool = False
+    taper: int | None = None
 
     @classmethod
-    def strongest(
-        cls, words: Words, count: int, bits: int, is_tapered: bool = False
-    ) -> "SoftRows | None":
+    def strongest(cls, words: Words, count: int, bits: int) -> "SoftRows | None":
         """The rows with the longest syndromes that still hold a payload of `bits`."""
         choices = range(LEAST_CHECKS, 7 * words.free.matcher.bits // 8 + 1)
         fitting = bisect_left(
-            choices, True, key=lambda checks: cls(words, count, checks, is_tapered).capacity < bits
+            choices, True, key=lambda checks: cls(words, count, checks).capacity < bits
         )
-        return cls(words, count, choices[fitting - 1], is_tapered) if fitting else None
+        return cls(words, count, choices[fitting - 1]) if fitting else None
 
     @cached_property
     def syndromes(self) -> list[int]:
@@ -49,9 +47,8 @@ class SoftRows:
         most = root_row_bits(self.words, self.checks)
         root_rows = -(-self.checks // most) if most else self.count
         sizes = [self.checks] * (self.count - root_rows)
-        if self.is_tapered and len(sizes) >= 6:
-            bits = self.words.free.matcher.bits
-            more = max(min(self.checks, 2 * bits // 5 - self.checks), 0)  # long ones need none
+        if self.taper is not None and len(sizes) >= 6:
+            bits, more = self.words.free.matcher.bits, self.taper
             sizes[0] = sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = self.checks + more // 4
             sizes[-1] = self.checks + more
             for row, percent in _AT_THE_ENDS.items():

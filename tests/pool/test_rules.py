@@ -45,7 +45,7 @@ def is_exact(bodies, k=0):
 
 def test_the_checker_finds_each_fault():
     for rule in STRICT:
-        assert faults(pool_of(**OFF), **{rule: STRICT[rule]})
+        assert faults(pool_of(19_456, **OFF), **{rule: STRICT[rule]})
     assert faults(["ACGGG" + "GATC" + "AC"], max_run=3, primers=("ACGGG", "GT"))
     assert not faults(["AGGGG" + "CATG" + "AC"], max_run=3, primers=("AGGGG", "GT"))
 

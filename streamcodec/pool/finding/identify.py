@@ -45,7 +45,9 @@ def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> 
             for chain in some if len(sample.all_keys) else ():
                 if found := _largest_pool(sample, chain, len(reads)):
                     # Chains share many indexes, so the first that shows may not be the best.
-                    others = (Shape.of(c, found.shape.strands) for c in chains if c != chain)
+                    is_clear = found.exact > tuning.CLEAR_CHAIN
+                    alike = (c for c in chains if c != chain and (c.k == chain.k or not is_clear))
+                    others = (Shape.of(other, found.shape.strands) for other in alike)
                     similar = map(sample.explained_by, filter(None, others))
                     return max([found, *similar], key=lambda f: f.exact)
     return None

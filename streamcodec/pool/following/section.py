@@ -52,7 +52,7 @@ def decode_section(
         layout = _read_layout(pool, array, follower)
         # Pools of one size that state other primers could each be decoded, whichever came first.
         has_primers = layout and layout.rules and any(layout.rules.primer_ends)
-        if has_primers and follower.symptoms(LEAST_LENGTH).mixed > tuning.IS_MIXED:
+        if layout and has_primers and follower.symptoms(layout.length).mixed > tuning.IS_MIXED:
             raise DataError(MIXED_TUBE)
         if layout and (layout.rules or len(pool.index_rows) > 1):
             return layout

@@ -27,7 +27,7 @@ def diagnose(rows: Bytes, strands: Indices, place: int, length: int, errors: flo
     """After a failure at this place. `strands` is [read], and `errors` their chance at a base."""
     known = np.count_nonzero(rows[:: 1 + len(rows) // 1000] < UNKNOWN, axis=1)
     reach = int(np.percentile(known, 70)) if len(known) else 0
-    mixed = _unrelated_share(rows, strands, min(length, reach)) - 5 * errors
+    mixed = _unrelated_share(rows, strands, min(length, reach), errors)
     return Symptoms(reach, _dead_letter(rows, place), mixed)
 
 
@@ -39,19 +39,23 @@ def _dead_letter(rows: Bytes, place: int) -> str | None:
     return f"{BASES}N"[counts.argmax()] if counts.max() > 0.8 * len(rows) else None
 
 
-def _unrelated_share(rows: Bytes, strands: Indices, end: int) -> float:
+def _unrelated_share(rows: Bytes, strands: Indices, end: int, errors: float) -> float:
     """Of the pairs of reads with one strand's index, the share that have nothing in common.
 
-    The bases just before `end` are compared.
+    The bases just before `end` are compared. What errors would explain is taken off.
     """
     order = np.lexsort((np.random.default_rng(0).random(len(strands)), strands))
     pairs = np.column_stack([order[:-1], order[1:]])[strands[order[:-1]] == strands[order[1:]]]
-    verdicts = []
+    shared = []
     for pair in rows[:, max(end - _STRETCH, end // 2) : end][
         pairs[:: 1 + len(pairs) // _MOST_PAIRS]
     ]:
         texts = [(read[read < UNKNOWN] & 3).tobytes() for read in pair]
         first, second = ({t[i : i + _WORD] for i in range(len(t) - _WORD + 1)} for t in texts)
         if min(map(len, texts)) > 2 * _WORD:
-            verdicts.append(first.isdisjoint(second))
-    return float(np.mean(verdicts)) if len(verdicts) >= 20 else 0
+            shared.append(len(first & second) / min(len(first), len(second)))
+    if len(shared) < 20:
+        return 0
+    related = [share for share in shared if share]
+    seen = (1 - float(np.mean(related)) ** (1 / _WORD)) / 2 if related else 0
+    return 1 - len(related) / len(shared) - 5 * max(errors, seen)

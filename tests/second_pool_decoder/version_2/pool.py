@@ -61,7 +61,7 @@ class _Reader:
         chain, self.words, self.top, header, rules, self.known = preview
         self.bans = Bans(chain, rules, header.length)
         count = header.length - self.top - len(self.known) - header.parity_rows
-        self.root, sizes = layout(self.words, count, header.m)
+        self.root, sizes = layout(self.words, count, header.m, header.rules > 0)
         self.steps = [
             *[("root", self._root_row)] * self.root.rows,
             *[("payload", partial(self._payload_row, cut)) for cut in [*sizes[1:], 0]],

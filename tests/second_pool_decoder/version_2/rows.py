@@ -11,14 +11,15 @@ def root_row_bits(words, m):
     return min(3 * p // 4, p * (8 * n - 7 * m) // (8 * n))
 
 
-def layout(words, count, m):
+def layout(words, count, m, has_rules):
     """Return the root of `count` soft rows, and the bits of each payload word's syndrome."""
     t = root_row_bits(words, m)
     if t < 1 or (r := count - ceil_div(m, t)) < 1:
         raise InvalidError("no row is left for a payload word")
     sizes = [m] * r
     if r >= 6:
-        e = max(min(m, 2 * words.message_bits // 5 - m), 0)
+        b = words.message_bits
+        e = min(m, (b - m) // 4) if has_rules else max(min(m, 2 * b // 5 - m), 0)
         sizes[0] = sizes[1] = sizes[-4] = sizes[-3] = sizes[-2] = m + e // 4
         sizes[-1] = m + e
         for word, p in [*enumerate([20, 16, 14, 11, 8]), (r - 2, 9), (r - 1, 14)]:
