@@ -41,6 +41,16 @@ class FirstBases:
         against = misses * log(misses / (len(indexes) * (1 - chance))) if misses else 0
         return hits * log(hits / (len(indexes) * chance)) + against
 
+    def strands(self) -> float:
+        """A guess at the pool's size from the starts that recur, if their counts are Poisson."""
+        counts = np.unique(self._keys >> np.uint64(32), return_counts=True)[1]
+        counts, means = np.minimum(counts[counts > 1], 20), np.geomspace(0.02, 20, 200)
+        recurring = 1 - np.exp(-means) * (1 + means)
+        mean_counts = means * (1 - np.exp(-means)) / recurring
+        return len(counts) / float(
+            np.interp(counts.mean() if len(counts) else 0, mean_counts, recurring)
+        )
+
     def _standing_out(self, depth: int) -> tuple[Keys, float]:
         """The sorted starts that stand out, and the chance that an index of no pool is one."""
         shift = np.uint64(64 - 2 * depth)

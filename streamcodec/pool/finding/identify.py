@@ -98,14 +98,17 @@ def _anchors_to_try(
 
 
 def _pools(firsts: FirstBases, read_count: int) -> Iterator[Shape]:
-    """Every shape whose indexes stand out, starting with the sizes that so many reads suggest."""
+    """Every shape whose indexes stand out, starting with the sizes that the reads suggest."""
     chain, widths = firsts.chain, list(shape.sizes(LEAST_STRANDS, WIDTH_LIMIT))
     most = min(shape.MOST_STRANDS, max(8 * read_count, WIDTH_LIMIT))
 
     def shows(width: int, section: int, depths: range) -> bool:
         return firsts.evidence(index_keys(chain, width, section, depths[-1]), depths) > tuning.SURE
 
-    for width in widths[::-1] if read_count > 60_000 else widths:
+    # Reads that are cut to the body show two starts of each strand, one from each end.
+    count = max(round(firsts.strands()), 2)
+    guesses = [n >> (n // WIDTH_LIMIT).bit_length() for n in (count // 2, count)]
+    for width in sorted(widths, key=lambda w: min(max(w / n, n / w) for n in guesses)):
         largest = most if 2 * width >= WIDTH_LIMIT else width
         rows = shape.index_rows(chain, width)[0], shape.index_rows(chain, largest)[:2][-1]
         if shows(
