@@ -114,8 +114,9 @@ static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_
     for (size_t s = 0; s < q; s++)
         for (size_t t = 0; t < some; t++) tracks->ratios[s * count + first + t] = tile->next[s][t];
     for (size_t t = 0; t < some; t++) tracks->ratios[q * count + first + t] = tile->last[t];
-    for (size_t t = 0; t < some; t++)
-        tracks->ratios[(q + 1) * count + first + t] += quick_log(tile->last[t]);
+    float logs[TILE];
+    EACH_TRACK logs[t] = quick_log(tile->last[t]);
+    for (size_t t = 0; t < some; t++) tracks->ratios[(q + 1) * count + first + t] += logs[t];
     for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile->shift[t];
 }
 

@@ -96,6 +96,7 @@ def _tail(codes: Bytes, is_gap: Flags) -> int:
 def is_deep(sample: Reads, count: int) -> bool:
     """Whether so many reads like these cover their pool many times over."""
     numbers = np.flatnonzero(np.cumsum(sample.lengths) - sample.lengths < 2 * _SAMPLE_BASES)
+    numbers = numbers[: 1 + count // 12]  # enough to see each base of a deep pool 8 times
     picked = []
     for some in np.array_split(numbers, min(len(numbers), 16)):
         words = words_in(codes := _laid_out(sample, some), 16)

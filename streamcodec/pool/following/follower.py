@@ -121,7 +121,8 @@ class Follower:
     def _count(self) -> tuple[int, int]:
         """The reads that have a true track, and the strands that have one."""
         true = self._tracks.posterior > tuning.TRUE
-        return int(self._tracks.copies[true].sum()), len(np.unique(self._tracks.state.strand[true]))
+        strands = np.count_nonzero(np.bincount(self._tracks.state.strand[true].astype(np.intp)))
+        return int(self._tracks.copies[true].sum()), int(strands)
 
     def _plain_rates(self) -> Rates:
         codes = self._tracks.reads[:: 1 + len(self._tracks.reads) // 200, :30_000]

@@ -32,9 +32,9 @@ class TrackSet:
     @classmethod
     def start(cls, reads: Reads, found: Candidates, width: int, strands: int) -> "TrackSet":
         """Tracks at the top of a section that is `width` of all `strands`."""
-        offered = len(np.unique(found.starts.read))
+        offered = _distinct(found.starts.read)
         found = found.take(_nearest(found))
-        spare = offered - len(np.unique(found.starts.read))
+        spare = offered - _distinct(found.starts.read)
         starts = found.starts
         is_new = np.ones(len(starts.read), np.bool_)
         is_new[1:] = np.any([part[1:] != part[:-1] for part in starts], axis=0)
@@ -118,6 +118,10 @@ class TrackSet:
                 evidence,
             )
         return evidence
+
+
+def _distinct(rising: Numbers) -> int:
+    return int(np.count_nonzero(np.diff(rising, prepend=-1)))
 
 
 def _nearest(found: Candidates) -> Numbers:
