@@ -111,6 +111,14 @@ def fill_erasures(choices):
     return [checks, syndrome, bits]
 
 
+def pick_checks(choices):
+    rng, checks = _rng(choices), choices.pick((2, 5, 64, 200))
+    weights = rng.integers(1, min(checks, 9) + 1, 1 + choices.size(60), np.uint32)
+    # With few different checks in the queue, all candidates are often taken, and it may run out.
+    queue = rng.integers(0, choices.pick((2, checks)), 32 + 3 * int(weights.sum()), np.uint32)
+    return [weights, checks, queue, np.zeros(weights.sum(), np.uint32)]
+
+
 def eliminate(choices):
     rows, words = 1 + choices.size(80), choices.between(1, 3)
     bits = _rng(choices).random((rows, 64 * words)) < choices.pick((0.5, 0.03, 0))

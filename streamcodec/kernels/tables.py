@@ -39,6 +39,7 @@ UNKNOWN = 252
 ERASED = 2  # in place of a bit
 MAX_EDITS = 3
 PARTNERS = 6
+CANDIDATES = 32  # checks that `pick_checks` chooses among
 LANES = 16
 NAT = 32  # a log-likelihood ratio in 16 bits counts in steps of 1 / NAT
 

@@ -86,7 +86,7 @@ def design(
         raise UsageError(f"a strand could not keep its GC along with the other rules. {_LOOSEN}")
     if is_doubtful:
         try:
-            decode_pool(_spelt(rows, None), chain=chosen.shape.words.scaled.chain)
+            decode_pool(_spelt(rows, None), chain=chosen.shape.chain)
         except DataError:
             raise UsageError(
                 f"the rules change so many bases that the pool could not be decoded. {_LOOSEN}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from streamcodec.pool.workers import Map
 from streamcodec.running import one_blas_thread
 
 Progress = Callable[[str, int, int], object]  # a stage, its steps done, and all its steps
+_Search = Callable[[int], Iterator[Outcome | PoolLayout]]  # from this section on
 _CHUNK = 8192  # reads that are searched at once
 _SEEDED_TASKS = 8  # each takes a copy of all seeds to the executor
 
@@ -49,37 +50,36 @@ class Job:
         self._others = OtherPools(reads, found.anchors[0], primers)
         self._layout: PoolLayout | None = None
         self._seeds: Seeds | None = None
-        self._errors = 1.0  # at a base, as the latest search that failed measured them
 
     def run(self) -> list[Outcome]:
-        """The outcome of each section. After a failure, the sections that follow are left out.
-
-        Each search takes over at the section where those before it failed.
-        """
-        done: list[Outcome] = []
-        failure = None
-        for search in self._searches():
-            for outcome in search(len(done)):
-                if isinstance(outcome, PoolLayout):
-                    self._layout = outcome
-                    return self.run()
-                if isinstance(outcome, SectionFailed):
-                    failure = _more_telling(failure, outcome)
-                    self._errors = sum(outcome.measured.rates) if outcome.header else 1
-                    break
-                done.append(outcome)
-                failure = None
-                self._progress("section", len(done), self._pool.sections)
-            if len(done) == self._pool.sections:
-                break
-        done += [failure] if failure else []
+        """The outcome of each section. After a failure, the sections that follow are left out."""
+        while isinstance(done := self._search(), PoolLayout):
+            self._layout = done  # It says more of how the strands start, so search again by that.
         self._others.check(done[0].header.length if done[0].header else None)
         if isinstance(done[-1], SectionDecoded):
             self._others.warn_if_unchecked()
         return done
 
-    def _searches(self) -> Iterator[Callable[[int], Iterator[Outcome | PoolLayout]]]:
-        """In the order to try them. Each is asked for only once those before it have failed."""
+    def _search(self) -> list[Outcome] | PoolLayout:
+        """Each search takes over at the section where those before it failed."""
+        done: list[Outcome] = []
+        failures: list[SectionFailed] = []  # of that section
+        for search in self._searches(failures):
+            for outcome in search(len(done)):
+                if isinstance(outcome, PoolLayout):
+                    return outcome
+                if isinstance(outcome, SectionFailed):
+                    failures.append(outcome)
+                    break
+                done.append(outcome)
+                failures.clear()
+                self._progress("section", len(done), self._pool.sections)
+            if not failures:
+                return done
+        return [*done, reduce(_more_telling, failures)]
+
+    def _searches(self, failures: list[SectionFailed]) -> Iterator[_Search]:
+        """In the order to try them. Each is asked for once the one before is among `failures`."""
         reads, found = self._reads, self._found
         low, usual, high = np.percentile(reads.lengths[:: 1 + len(reads) // 10_000], [25, 50, 75])
         is_broken = found.anchors[0].missing or high - low > tuning.BROKEN * usual
@@ -92,7 +92,7 @@ class Job:
         if clean > tuning.EASY or is_broken:
             yield partial(self._by_indexes, edits=1)
         # The thorough search is slow on reads that have no index at all, as most pieces have not.
-        is_futile = is_broken and self._errors < tuning.FEW_ERRORS
+        is_futile = is_broken and _has_few_errors(failures[-1])
         if not is_futile and not (clean > tuning.EASY and len(reads) > tuning.MANY_READS):
             yield partial(self._by_indexes, edits=MAX_EDITS)
         if not is_broken and not self._is_mixed():
@@ -108,7 +108,7 @@ class Job:
         if self._primers is None:
             return False
         with suppress(DataError):
-            found = identify(self._reads, [self._pool.words.scaled.chain], None)
+            found = identify(self._reads, [self._pool.chain], None)
             return bool(
                 found
                 and found.shape.strands == self._pool.strands
@@ -178,8 +178,12 @@ def _sections(
         return [decode_section(pool, layout, number, task[1]) for number in task[0]]
 
 
-def _more_telling(old: SectionFailed | None, new: SectionFailed) -> SectionFailed:
+def _has_few_errors(failure: SectionFailed) -> bool:
+    return failure.header is not None and sum(failure.measured.rates) < tuning.FEW_ERRORS
+
+
+def _more_telling(old: SectionFailed, new: SectionFailed) -> SectionFailed:
     """Of two failures of a section. Of seeds and indexes, the first tried suits the reads."""
-    if old and (old.measured.pieces or new.measured.pieces) and new.row < old.row + 10:
+    if (old.measured.pieces or new.measured.pieces) and new.row < old.row + 10:
         return old
     return new

@@ -13,6 +13,7 @@ from streamcodec.kernels.tables import UNKNOWN, Bytes, Numbers
 
 MOST_WIDTH = 2048  # of a read, no more than this is looked at in one piece
 ROOM = np.full(2 * MOST_WIDTH, UNKNOWN, np.uint8)
+NO_BASE = 4  # what `bases_of` gives for an N
 _PART = 1 << 16  # reads
 
 
@@ -131,6 +132,21 @@ class Reads:
             run.locate(self.cut(starts.take(which), width), codes_of(sequence.encode()), *found)
             ends[which], edits[which] = found
         return ends.astype(np.intp), edits.astype(np.intp)
+
+
+def bases_of(codes: Bytes) -> Bytes:
+    """Codes without their qualities."""
+    bases: Bytes = np.maximum(codes & 3, (codes >= UNKNOWN).view(np.uint8) * NO_BASE)
+    return bases
+
+
+def distinct_rows(rows: Bytes, groups: Numbers | int = 0) -> tuple[Numbers, Numbers]:
+    """The first of each set of equal rows [row, base] in one group, and the size of that set."""
+    units = np.pad(rows, ((0, 0), (0, -rows.shape[1] % 4))).view(np.uint32)
+    factors = np.random.default_rng(0).integers(0, 2**63, units.shape[1], np.uint64)
+    hashes = np.einsum("ru,u->r", units, factors) + np.asarray(groups, np.uint64)
+    _, firsts, sizes = np.unique(hashes, return_index=True, return_counts=True)
+    return firsts, sizes
 
 
 def keys_of(rows: Bytes) -> NDArray[np.uint64]:

@@ -109,9 +109,13 @@ class Shape:
         return cls(words, sections) if words else None
 
     @property
+    def chain(self) -> Chain:
+        return self.words.scaled.chain
+
+    @property
     def strands(self) -> int:
         return self.words.width * self.sections
 
     @property
     def index_rows(self) -> range:
-        return index_rows(self.words.scaled.chain, self.strands)
+        return index_rows(self.chain, self.strands)

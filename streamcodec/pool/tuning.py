@@ -16,7 +16,6 @@ FLANK = 24  # bases before a body that are looked for: a usual primer's length
 # and a primer read with 30% errors gives 0.7.
 CONSENSUS = 0.55
 SURE = 30  # nats of evidence for a pool's size: chance gives this less than once in 10^13
-CLEAR_CHAIN = 0.3  # of the reads. The presets of two orders share up to 0.13 of their indexes.
 SECOND_POOL = 0.25  # of the first pool's reads: with more, it is no mere contamination. A choice.
 # Pairs of reads with one index that have nothing else in common. Four reads to one give 0.32.
 SEEMS_MIXED, IS_MIXED = 0.1, 0.25

@@ -1,17 +1,15 @@
 """Sparse parity-check matrices. They are part of the formats, so they are built in integers."""
 
-from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count, islice
 
 import numpy as np
 
 from streamcodec.code.shuffle import Seed, permutation
-from streamcodec.kernels.tables import Bytes, Checks
+from streamcodec.kernels import run
+from streamcodec.kernels.tables import CANDIDATES, Bytes, Checks, Indices, Numbers
 
 LIGHT, HEAVY, HEAVY_EVERY = 3, 9, 5
 ROOT_WEIGHT = 5
-_CANDIDATES = 32
 
 
 def syndrome(checks: Checks, bits: Bytes) -> Bytes:
@@ -23,61 +21,42 @@ def syndrome(checks: Checks, bits: Bytes) -> Bytes:
 @lru_cache(maxsize=16)
 def row_checks(bits: int, checks: int) -> Checks:
     """The matrix for a payload row: most bits are on 3 checks, and every fifth is on 9."""
-    weights = [LIGHT if bit % HEAVY_EVERY else HEAVY for bit in range(bits)]
-    return _by_check(_connect(weights, checks), checks)
+    weights = np.where(np.arange(bits) % HEAVY_EVERY, LIGHT, HEAVY)
+    return _by_check(*_edges(weights, checks), checks)
 
 
 @lru_cache(maxsize=8)
 def root_checks(bits: int, message_bits: int) -> Checks:
     """The matrix for a root row. The bits after the message are a running sum: a staircase."""
     checks = bits - message_bits
-    columns = _connect([max(ROOT_WEIGHT, -(-checks // message_bits))] * message_bits, checks)
-    stairs = [[check, check + 1] for check in range(checks - 1)]
-    return _by_check([*columns, *stairs, [checks - 1]], checks)
+    weights = np.full(message_bits, max(ROOT_WEIGHT, -(-checks // message_bits)))
+    own_bits, own_checks = _edges(weights, checks)
+    steps = np.arange(2 * checks - 1)
+    stair_bits, stair_checks = message_bits + steps // 2, (steps + 1) // 2
+    return _by_check(np.append(own_bits, stair_bits), np.append(own_checks, stair_checks), checks)
 
 
-def _connect(weights: list[int], checks: int) -> list[list[int]]:
-    """The checks of each bit, chosen greedily so that the graph has few cycles of length 4.
+def _edges(weights: Numbers, checks: int) -> tuple[Numbers, Numbers]:
+    """Pairs of a bit and a check. The lightest bits choose first.
 
-    Candidates come from a queue of random permutations of the checks, which keeps their degrees
-    even. A bit takes the first that shares no bit with one that it has already.
+    They choose from a queue of random permutations of the checks, which keeps their degrees even.
     """
-    queue = _permutations(checks)
-    candidates = list(islice(queue, _CANDIDATES))
-    met = [0] * checks  # for each check, those that share a bit with it, as a bit mask
-    columns: list[list[int]] = [[] for _ in weights]
-    for bit in sorted(range(len(weights)), key=weights.__getitem__):
-        column, taken, near = columns[bit], 0, 0
-        for _ in range(min(weights[bit], -(-checks // 2))):
-            check = _first_outside(candidates, near)
-            if check is None:
-                while (check := _first_outside(candidates, taken)) is None:
-                    candidates = [*candidates[1:], next(queue)]
-            candidates.remove(check)
-            candidates.append(next(queue))
-            column.append(check)
-            taken |= 1 << check
-            near |= taken | met[check]
-        for check in column:
-            met[check] |= taken
-    return columns
+    turns = np.argsort(weights, kind="stable")
+    sizes = np.minimum(weights[turns], -(-checks // 2))
+    picked = np.empty(sizes.sum(), np.uint32)
+    count = (len(picked) + CANDIDATES) // checks + 1
+    while not run.pick_checks(sizes.astype(np.uint32), checks, _queue(checks, count), picked):
+        count *= 2
+    return np.repeat(turns, sizes), picked.astype(np.intp)
 
 
-def _permutations(checks: int) -> Iterator[int]:
-    for number in count():
-        yield from permutation(checks, Seed.CHECKS | checks << 32 | number).tolist()
+def _queue(checks: int, count: int) -> Indices:
+    seeds = (Seed.CHECKS | checks << 32 | number for number in range(count))
+    return np.concatenate([permutation(checks, seed) for seed in seeds]).astype(np.uint32)
 
 
-def _first_outside(candidates: list[int], mask: int) -> int | None:
-    for check in candidates:
-        if not mask >> check & 1:
-            return check
-    return None
-
-
-def _by_check(columns: list[list[int]], checks: int) -> Checks:
-    bits = np.repeat(np.arange(len(columns), dtype=np.uint32), [len(c) for c in columns])
-    owners = np.array([check for column in columns for check in column])
-    order = np.argsort(owners, kind="stable")
-    starts = np.searchsorted(owners[order], np.arange(checks + 1))
-    return Checks(starts.astype(np.uint32), bits[order])
+def _by_check(bits: Numbers, owners: Numbers, checks: int) -> Checks:
+    """From pairs of a bit and a check."""
+    keys = np.sort(owners << 32 | bits)
+    starts = np.searchsorted(keys >> 32, np.arange(checks + 1))
+    return Checks(starts.astype(np.uint32), keys.astype(np.uint32))

@@ -109,6 +109,6 @@ class Experiment:
             breaks=self.breaks,
         )
         try:
-            return decode_pool(reads, chain=made.layout.shape.words.scaled.chain) == data
+            return decode_pool(reads, chain=made.layout.shape.chain) == data
         except DataError:
             return False

@@ -19,6 +19,7 @@
 #include "ldpc.h"
 #include "markers.h"
 #include "matcher.h"
+#include "matrix.h"
 #include "quasi_cyclic.h"
 #include "reroute.h"
 #include "rules.h"
@@ -37,9 +38,9 @@
 PyMethodDef KERNELS[] = {
     K(add_product), K(advance), K(connect), K(correct), K(count), K(dematch), K(detect),
     K(eliminate), K(fill), K(fill_erasures), K(find_markers), K(follow_shares), K(gather),
-    K(lay_out), K(lifted_syndromes), K(locate), K(match), K(nearby), K(place), K(propagate),
-    K(rank), K(read_rows), K(reroute), K(reserve), K(slide), K(stitch), K(swap_banned), K(sweep),
-    K(syndromes), K(unrank), K(unstitch), K(unswap), K(unwalk), K(update_posteriors), K(vote),
-    K(walk), K(whiten), K(write_root), K(write_rows),
+    K(lay_out), K(lifted_syndromes), K(locate), K(match), K(nearby), K(pick_checks), K(place),
+    K(propagate), K(rank), K(read_rows), K(reroute), K(reserve), K(slide), K(stitch),
+    K(swap_banned), K(sweep), K(syndromes), K(unrank), K(unstitch), K(unswap), K(unwalk),
+    K(update_posteriors), K(vote), K(walk), K(whiten), K(write_root), K(write_rows),
     {NULL, NULL, 0, NULL},
 };

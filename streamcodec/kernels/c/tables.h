@@ -29,6 +29,7 @@
 #define MAX_PLANES 4  /* bits in a symbol */
 #define MAX_PART 16384 /* symbols in one part of a constant-composition word */
 #define PARTNERS 6    /* of a strand for which a base is banned */
+#define CANDIDATES 32
 #define BAND 12       /* positions of its read that a track keeps */
 #define CENTRE 5      /* the likeliest of them is kept here */
 #define WINDOW 16     /* codes of its read that a track looks at in one step */

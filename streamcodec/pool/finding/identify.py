@@ -5,6 +5,7 @@ more of its indexes start reads than chance would give.
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from streamcodec.errors import DataError
 from streamcodec.kernels.tables import UNKNOWN, Numbers
 from streamcodec.pool import shape, tuning
 from streamcodec.pool.finding.anchors import Anchor, guess_flanks
-from streamcodec.pool.finding.first_bases import FirstBases, index_keys
+from streamcodec.pool.finding.first_bases import FirstBases, Keys, index_keys
 from streamcodec.pool.finding.other_pools import OtherPools
 from streamcodec.pool.primers import Primers
 from streamcodec.pool.reads import Reads, Starts, keys_of
@@ -38,19 +39,24 @@ def identify(reads: Reads, chains: Sequence[Chain], primers: Primers | None) -> 
     numbers = np.arange(0, len(reads), min(1 + len(reads) // _SAMPLE, _MOST_STEP))
     repeats = _repeats_in(reads, numbers)
     chains = sorted(chains, key=lambda chain: abs(_repeats_of(chain) - repeats) > 0.05)
-    samples: dict[int, _Sample] = {}
-    for some in (chains[:1], chains[1:]):
-        for turn, anchors in enumerate(_anchors_to_try(reads, numbers, primers) if some else ()):
-            sample = samples[turn] = samples.get(turn) or _Sample(reads, numbers, anchors, primers)
-            for chain in some if len(sample.all_keys) else ():
-                if found := _largest_pool(sample, chain, len(reads)):
-                    # Chains share many indexes, so the first that shows may not be the best.
-                    is_clear = found.exact > tuning.CLEAR_CHAIN
-                    alike = (c for c in chains if c != chain and (c.k == chain.k or not is_clear))
-                    others = (Shape.of(other, found.shape.strands) for other in alike)
-                    similar = map(sample.explained_by, filter(None, others))
-                    return max([found, *similar], key=lambda f: f.exact)
+    samples = (
+        _Sample(reads, numbers, a, primers) for a in _anchors_to_try(reads, numbers, primers)
+    )
+    for sample, chain in _likeliest_first(samples, chains):
+        if len(sample.all_keys) and (found := _largest_pool(sample, chain, len(reads))):
+            return sample.with_best_chain(found, chains)
     return None
+
+
+def _likeliest_first(
+    samples: Iterator["_Sample"], chains: list[Chain]
+) -> Iterator[tuple["_Sample", Chain]]:
+    """Every sample with the first chain, and only then with the others."""
+    made = []
+    for sample in samples:
+        made.append(sample)
+        yield sample, chains[0]
+    yield from product(made, chains[1:])
 
 
 def _repeats_in(reads: Reads, numbers: Numbers) -> float:
@@ -111,11 +117,8 @@ def _pools(firsts: FirstBases, read_count: int) -> Iterator[Shape]:
     for width in sorted(widths, key=lambda w: min(max(w / n, n / w) for n in guesses)):
         largest = most if 2 * width >= WIDTH_LIMIT else width
         rows = shape.index_rows(chain, width)[0], shape.index_rows(chain, largest)[:2][-1]
-        if shows(
-            width,
-            0,
-            depths := range(min(rows[0], MOST_INDEX_ROWS), min(rows[1], MOST_INDEX_ROWS) + 1),
-        ):
+        depths = range(min(rows[0], MOST_INDEX_ROWS), min(rows[1], MOST_INDEX_ROWS) + 1)
+        if shows(width, 0, depths):
             sections = 1
             while 2 * sections * width <= largest and shows(width, sections, depths):
                 sections *= 2
@@ -139,22 +142,36 @@ class _Sample:
         self._starts, self._size = starts, len(numbers)
         self.all_keys = np.sort(np.concatenate(list(self._keys.values())))
 
+    def with_best_chain(self, found: Found, chains: Sequence[Chain]) -> Found:
+        """Chains share many indexes, so the first that shows may not be the pool's."""
+        others = (Shape.of(c, found.shape.strands) for c in chains if c != found.shape.chain)
+        pools = [found.shape, *filter(None, others)]
+        rows = min(pool.index_rows[0] for pool in pools)  # Chance favours a shorter index.
+
+        def reads_of(pool: Shape) -> int:
+            return sum(len(self._hits(anchor, pool, rows)) for anchor in found.anchors)
+
+        if (best := max(pools, key=reads_of)) is found.shape:
+            return found
+        better = self.explained_by(best)
+        return better if better.anchors else found
+
+    def _hits(self, anchor: Anchor, pool: Shape, rows: int) -> Numbers:
+        """The reads in which this anchor leads to the first `rows` bases of an index."""
+        shift = np.uint64(64 - 2 * rows)
+        wanted = (_first_indexes(pool) & self.seen) >> shift
+        return self._starts[anchor].read[np.isin(self._keys[anchor] >> shift, wanted)]
+
     def explained_by(self, pool: Shape) -> Found:
         """Keep the anchors that lead to this pool's indexes, where no better anchor does."""
-        chain, width, rows = pool.words.scaled.chain, pool.words.width, pool.index_rows[0]
-        sections, shift = range(min(pool.sections, 4)), np.uint64(64 - 2 * rows)
-        depths = pool.index_rows[:2]
-        indexes = np.sort(
-            np.concatenate([index_keys(chain, width, s, depths[-1]) for s in sections])
-        )
-        wanted = (indexes & self.seen) >> shift
-        hits = {a: self._starts[a].read[np.isin(k >> shift, wanted)] for a, k in self._keys.items()}
+        indexes, depths = _first_indexes(pool), pool.index_rows[:2]
+        hits = {anchor: self._hits(anchor, pool, depths[0]) for anchor in self._keys}
         anchors: list[Anchor] = []
         explained = np.zeros(0, np.intp)
         for anchor in sorted(hits, key=lambda anchor: -len(hits[anchor])):
             fresh = np.setdiff1d(hits[anchor], explained)
             keys = self._keys[anchor][~np.isin(self._starts[anchor].read, explained)]
-            firsts = FirstBases(np.sort(keys), self.seen, chain)
+            firsts = FirstBases(np.sort(keys), self.seen, pool.chain)
             if not len(fresh) or firsts.evidence(indexes, depths) < tuning.SURE / 2:
                 continue
             if anchor.flank and any(other.flank for other in anchors):
@@ -164,4 +181,11 @@ class _Sample:
             elif len(fresh) > len(explained) / 50:
                 anchors.append(anchor)
                 explained = np.union1d(explained, fresh)
-        return Found(pool, anchors, len(explained) * pool.sections / len(sections) / self._size)
+        return Found(pool, anchors, len(explained) * pool.strands / len(indexes) / self._size)
+
+
+def _first_indexes(pool: Shape) -> Keys:
+    """Those of the first few sections, sorted."""
+    sections, rows = range(min(pool.sections, 4)), pool.index_rows[:2][-1]
+    keys = [index_keys(pool.chain, pool.words.width, section, rows) for section in sections]
+    return np.sort(np.concatenate(keys))

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.errors import DataError
-from streamcodec.kernels.tables import UNKNOWN, Bytes
+from streamcodec.kernels.tables import Bytes
 from streamcodec.pool import tuning
 from streamcodec.pool.finding.anchors import most_edits
-from streamcodec.pool.reads import Reads, Starts
+from streamcodec.pool.reads import Reads, Starts, bases_of
 from streamcodec.pool.shape import BASES
 from streamcodec.pool.tuning import FLANK
 
@@ -67,7 +67,7 @@ def _from_the_start(starts: Starts) -> Starts:
 
 
 def _spelt(rows: Bytes) -> list[str]:
-    letters = np.frombuffer(f"{BASES}N".encode(), np.uint8)[np.where(rows < UNKNOWN, rows & 3, 4)]
+    letters = np.frombuffer(f"{BASES}N".encode(), np.uint8)[bases_of(rows)]
     return [row.tobytes().decode() for row in letters]
 
 

@@ -10,6 +10,7 @@ from streamcodec.kernels.tables import UNKNOWN, Bytes, Floats
 from streamcodec.pool import tuning
 from streamcodec.pool.following.tracks import TrackSet
 from streamcodec.pool.layout import LEAST_LENGTH, MOST_LENGTH, PARITY_ROWS
+from streamcodec.pool.reads import bases_of
 
 
 class Parity:
@@ -63,7 +64,7 @@ def _likelihoods(tracks: TrackSet, rows: list[Bytes], length: int | None) -> Flo
 
 def _body_end(ahead: Bytes) -> int | None:
     """The first place of these reads [read, place] from which most agree: a primer, or nothing."""
-    letters = np.where(ahead < UNKNOWN, ahead & 3, 4)[:: 1 + len(ahead) // 1000]
+    letters = bases_of(ahead[:: 1 + len(ahead) // 1000])
     counts = (letters[..., None] == np.arange(5)).sum(axis=0)
     is_constant = counts.max(axis=1) > tuning.CONSENSUS * len(letters)
     ends = np.flatnonzero((is_constant[:-1] & is_constant[1:])[LEAST_LENGTH // 2 :])

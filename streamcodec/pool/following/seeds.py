@@ -13,7 +13,7 @@ from streamcodec.kernels.tables import BAND, CENTRE, UNKNOWN, Bytes, Numbers, Ra
 from streamcodec.pool import tuning
 from streamcodec.pool.finding.pieces import pieces_of, words_in
 from streamcodec.pool.following.tracks import TrackSet
-from streamcodec.pool.reads import Reads, keys_of
+from streamcodec.pool.reads import NO_BASE, Reads, bases_of, distinct_rows, keys_of
 
 _MOST_BASES = 1_600_000_000  # so that places in both directions fit 32 bits
 _BACK = 8  # bases before a seed that are compared too
@@ -90,7 +90,7 @@ class Seeds:
         """That each seed is true, by what comes before it. `history` is [seed, base]."""
         before = self.codes[0, places[:, None] - np.arange(1, history.shape[1] + 2)]
         is_same = np.zeros(before.shape, np.bool_)
-        is_same[:, :-1] = np.where(before < UNKNOWN, before & 3, 4)[:, :-1] == history[:, ::-1]
+        is_same[:, :-1] = bases_of(before[:, :-1]) == history[:, ::-1]
         same = is_same.argmin(axis=1)
         is_start = before[np.arange(len(places)), same] >= UNKNOWN
         at_start = tuning.SEED_AT_INDEX if is_first else tuning.SEED_AT_START
@@ -99,12 +99,9 @@ class Seeds:
     def _distinct(self, strands: Numbers, places: Numbers) -> tuple[Numbers, Numbers]:
         """One seed for all copies of a piece, which share their errors, and how many those are."""
         around = np.lib.stride_tricks.sliding_window_view(self.codes[0], _AHEAD)[places - _BACK]
-        bases = np.where(around < UNKNOWN, around & 3, 4).astype(np.uint8)
-        bases[:, _BACK:][np.logical_or.accumulate(bases[:, _BACK:] == 4, axis=1)] = 4
-        factors = np.random.default_rng(0).integers(0, 2**63, _AHEAD // 4, np.uint64)
-        keys = bases.view(np.uint32) @ factors + strands.astype(np.uint64)
-        _, which, copies = np.unique(keys, return_index=True, return_counts=True)
-        return which, copies
+        bases = bases_of(around)
+        bases[:, _BACK:][np.logical_or.accumulate(bases[:, _BACK:] == NO_BASE, axis=1)] = NO_BASE
+        return distinct_rows(bases, strands)
 
     def _tracks(
         self, strands: Numbers, places: Numbers, odds: NDArray[np.float64], copies: Numbers

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamcodec.kernels.tables import UNKNOWN, Bytes, Indices
+from streamcodec.pool.reads import bases_of
 from streamcodec.pool.shape import BASES
 
 MIXED_TUBE = (
@@ -35,7 +36,7 @@ def _dead_letter(rows: Bytes, place: int) -> str | None:
     """The letter that nearly every read has at this place, as after a sequencer's cycle failed."""
     if not len(rows) or place >= rows.shape[1]:
         return None
-    counts = np.bincount(np.where(rows[:, place] < UNKNOWN, rows[:, place] & 3, 4))
+    counts = np.bincount(bases_of(rows[:, place]))
     return f"{BASES}N"[counts.argmax()] if counts.max() > 0.8 * len(rows) else None
 
 

@@ -13,7 +13,7 @@ from streamcodec.kernels.tables import BAND, CENTRE, Bytes, Floats, Indices, Num
 from streamcodec.pool import tuning
 from streamcodec.pool.following.candidates import Candidates
 from streamcodec.pool.layout import MOST_LENGTH
-from streamcodec.pool.reads import Reads
+from streamcodec.pool.reads import Reads, bases_of, distinct_rows
 
 
 @dataclass
@@ -141,10 +141,7 @@ def _nearest(found: Candidates) -> Numbers:
 
 def _copies(rows: Bytes) -> Numbers:
     """How many rows are the same as each, or 0 for all but the first. PCR copies errors too."""
-    bases = np.where(rows[:, CENTRE:] < tables.UNKNOWN, rows[:, CENTRE:] & 3, 4).astype(np.uint8)
-    units = np.pad(bases, ((0, 0), (0, -bases.shape[1] % 4))).view(np.uint32)
-    factors = np.random.default_rng(0).integers(0, 2**63, units.shape[1], np.uint64)
-    _, first, counts = np.unique(units @ factors, return_index=True, return_counts=True)
+    first, counts = distinct_rows(bases_of(rows[:, CENTRE:]))
     copies = np.zeros(len(rows), np.intp)
     copies[first] = counts
     return copies
