@@ -1,7 +1,6 @@
 """Choosing a pool for a file: its number of strands, and how much of each row is correction."""
 
 import math
-from bisect import bisect_left
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -17,7 +16,7 @@ from streamcodec.pool.header import PoolHeader
 from streamcodec.pool.layout import PoolLayout
 from streamcodec.pool.rules.rules import LETTERS, Rules
 from streamcodec.pool.shape import Shape
-from streamcodec.soft.rows import LEAST_CHECKS
+from streamcodec.soft.rows import LEAST_CHECKS, most_checks
 
 MOST_BYTES = 64 << 20
 LEAST_RATE = 0.2  # below this, a row cannot hold a longer syndrome
@@ -82,11 +81,8 @@ class Request:
             return PoolLayout(pool, index_rows, fields, self.rules)
 
         least = max(self._least_checks(pool.words.width), math.ceil(correction * free.code_bits))
-        choices = range(least, 7 * free.matcher.bits // 8 + 1)
-        if not choices or layout(least).rows.capacity < bits:
-            return None
-        fitting = bisect_left(choices, True, key=lambda checks: layout(checks).rows.capacity < bits)
-        return layout(choices[fitting - 1])
+        checks = most_checks(pool.words, lambda checks: layout(checks).rows.capacity >= bits, least)
+        return layout(checks) if checks else None
 
     def _index_rows(self, pool: Shape, share: Fraction) -> int:
         """A long index is for poor reads and broken strands. High rates are for neither."""

@@ -35,11 +35,8 @@ class SoftRows:
     @classmethod
     def strongest(cls, words: Words, count: int, bits: int) -> "SoftRows | None":
         """The rows with the longest syndromes that still hold a payload of `bits`."""
-        choices = range(LEAST_CHECKS, 7 * words.free.matcher.bits // 8 + 1)
-        fitting = bisect_left(
-            choices, True, key=lambda checks: cls(words, count, checks).capacity < bits
-        )
-        return cls(words, count, choices[fitting - 1]) if fitting else None
+        checks = most_checks(words, lambda checks: cls(words, count, checks).capacity >= bits)
+        return cls(words, count, checks) if checks else None
 
     @cached_property
     def syndromes(self) -> list[int]:
@@ -117,6 +114,14 @@ class SoftRows:
                     message = np.unpackbits(message, count=free.matcher.bits)
                     return DecodedRow(free.word(symbols), message)
         return None
+
+
+def most_checks(words: Words, fits: Callable[[int], bool], least: int = LEAST_CHECKS) -> int | None:
+    """The longest syndrome that still `fits`, if one of `least` bits does."""
+    choices = range(least, 7 * words.free.matcher.bits // 8 + 1)
+    if not choices or not fits(least):
+        return None
+    return choices[bisect_left(choices, True, key=lambda checks: not fits(checks)) - 1]
 
 
 def root_row_bits(words: Words, checks: int) -> int:

@@ -46,7 +46,7 @@ class Automaton:
         is_dead_end = self.fewest[1:, :, 0] == _NEVER
         ways = [is_dead_end[:, steps[:, base]].view(np.uint8) << base for base in range(4)]
         self.banned: Bytes = np.bitwise_or.reduce(ways)  # [row, state]
-        self.most_forced = (self.fewest[1:] * ~is_dead_end[..., None]).max(axis=1).tolist()
+        self.most_forced = (self.fewest[1:] * ~is_dead_end[..., None]).max(axis=1)
 
 
 automaton_of = lru_cache(maxsize=4)(Automaton)
@@ -76,30 +76,41 @@ class Bans:
     """Follows some strands from their first base."""
 
     def __init__(self, rules: Rules, length: int, chain: Chain, strands: int) -> None:
-        self._automaton, self._length, self._row = automaton_of(rules, length), length, 0
+        self._automaton, self._row = automaton_of(rules, length), 0
         self._states = np.full(strands, self._automaton.start)
         self._gc = np.zeros(strands, np.int16)
         self._most = rules.gc[1], length - rules.gc[0]  # of G and C, and of A and T
-        gc, self._whole = gc_share(chain).as_integer_ratio()
-        self._shares = gc, self._whole - gc
+        gc, whole = gc_share(chain).as_integer_ratio()
+        # [row][kind]: from these counts on, a base may force a strand over, or is banned early.
+        self._forced = (self._most - self._automaton.most_forced).tolist()
+        self._early = [
+            [
+                most - 3 * left * share // (4 * whole)
+                for most, share in zip(self._most, (gc, whole - gc), strict=True)
+            ]
+            for left in reversed(range(length))
+        ]
 
     def next(self) -> Bytes:
         """[strand]: the bases that lead for certain to a motif or out of the range of GC.
 
         The bounds on GC also close in early, so that no one row has much to mend.
         """
-        automaton, row, counts = self._automaton, self._row, (self._gc, self._row - self._gc)
+        automaton, row = self._automaton, self._row
         masks: Bytes = automaton.banned[row].take(self._states)
-        for kind, (count, most) in enumerate(zip(counts, self._most, strict=True)):
-            if len(near := np.flatnonzero(count >= most - automaton.most_forced[row][kind])):
+        forced, early = self._forced[row], self._early[row]
+        highest = self._gc.max(), row - self._gc.min()
+        if all(highest[kind] < min(forced[kind], early[kind]) for kind in (0, 1)):
+            return masks
+        counts = self._gc, row - self._gc
+        for kind, count in enumerate(counts):
+            if len(near := np.flatnonzero(count >= forced[kind])):
                 after = automaton.steps.reshape(-1, 4)[self._states[near]]
-                totals = (
-                    count[near, None] + _KINDS[:, kind] + automaton.fewest[row + 1, after, kind]
-                )
-                masks[near] |= np.packbits(totals > most, axis=1, bitorder="little")[:, 0]
-        for count, most, share, bases in zip(counts, self._most, self._shares, _BASES, strict=True):
-            early = most - 3 * (self._length - 1 - row) * share // (4 * self._whole)
-            full = np.flatnonzero(count >= early)
+                rest = _KINDS[:, kind] + automaton.fewest[row + 1, after, kind]
+                is_over = count[near, None] + rest > self._most[kind]
+                masks[near] |= np.packbits(is_over, axis=1, bitorder="little")[:, 0]
+        for count, bound, bases in zip(counts, early, _BASES, strict=True):
+            full = np.flatnonzero(count >= bound)
             masks[full[masks[full] | bases != 15]] |= bases
         return masks
 
