@@ -1,12 +1,15 @@
 import random
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from streamcodec import DataError, UnsupportedError, UsageError, decode_pool, encode_pool
 from streamcodec.pool import header, shape
 from streamcodec.pool.decode import PoolDecoder
 from streamcodec.pool.pairs.gather import batches_of
+from streamcodec.pool.reads import Reads, codes_of
+from streamcodec.study.sequencer import sequence
 from tests.pool.lab import PRIMERS, bases, file_of, mates_of, misread, pool_of, reads_of, turned
 
 DATA = file_of(3000)
@@ -153,6 +156,16 @@ def test_poor_reads_of_a_primer_are_no_other_pool(rng):
 @pytest.mark.parametrize("chain", ["dna-run3", "dna"])
 def test_similar_presets_are_told_apart(chain):
     assert decode_pool(pool_of(12_000, chain=chain)) == file_of(12_000)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_very_poor_reads_are_not_taken_for_a_chain_with_shorter_indexes(seed):
+    strands = pool_of(19_456, version=1)
+    reads = sequence(strands, np.random.default_rng(seed), depth=30, errors=0.32, even=True)
+    found = PoolDecoder(None, None, 1)._identify(
+        Reads.of([codes_of("".join(reads).encode())], [np.array([*map(len, reads)])])
+    )
+    assert (found.shape.chain, found.shape.strands) == (shape.dna_chain("dna-weak"), len(strands))
 
 
 def test_a_program_that_names_the_older_default_chain():

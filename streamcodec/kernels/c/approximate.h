@@ -66,9 +66,14 @@ static void descend(Search *search, size_t prefix, size_t depth, Prefixes prefix
         for (size_t m = indexes->buckets[prefix]; m < end; m++) try_index(search, m, prefixes);
         return;
     }
-    for (size_t base = 0; base < 4; base++) {
-        const Prefixes longer = extended(prefixes, search->matches[base]);
-        if (longer.within[search->limit]) descend(search, 4 * prefix + base, depth + 1, longer);
+    /* Any base may follow while an edit is left. After that, only one that the read has next. */
+    const int has_spare = search->limit && prefixes.within[search->limit - 1];
+    unsigned bases = has_spare ? 15 : 0;
+    for (int base = 0; base < 4; base++)
+        bases |= (unsigned)!!(prefixes.within[search->limit] << 1 & search->matches[base]) << base;
+    for (; bases; bases &= bases - 1) {
+        const size_t base = ones_in(~bases & (bases - 1)); /* the lowest that is set */
+        descend(search, 4 * prefix + base, depth + 1, extended(prefixes, search->matches[base]));
     }
 }
 

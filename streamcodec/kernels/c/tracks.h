@@ -34,7 +34,7 @@ static ALWAYS_INLINE void unpack_tile(TrackTile *restrict tile, const Rates rate
 }
 
 /* The strand's known symbol is deleted, or is read. Then the band moves to keep up. */
-static ALWAYS_INLINE void step_tile(TrackTile *restrict tile, const Rates rates,
+static ALWAYS_INLINE void step_tile(TrackTile *restrict tile, size_t some, const Rates rates,
                                     const Alphabet alphabet) {
     const float kept = 1 - rates.inserted - rates.deleted, each = 1.0f / (float)(alphabet.q - 1);
     const float inserted = rates.inserted / (float)alphabet.q;
@@ -56,21 +56,17 @@ static ALWAYS_INLINE void step_tile(TrackTile *restrict tile, const Rates rates,
         tile->shift[t] = (mean > CENTRE + 0.5f) + (mean > CENTRE + 1.5f);
         after[BAND][t] = arrived[t];
     }
-    for (int j = 0; j < BAND; j++) EACH_TRACK {
-        float band = 0, wrong = 0, rarity = 0;
-        int32_t base = 0;
-        for (int shift = 0; shift < 3; shift++) {
-            const int is_it = tile->shift[t] == shift;
-            band += only_if(is_it, after[j + shift][t]);
-            wrong += only_if(is_it, tile->wrong[j + shift][t]);
-            if (alphabet.by_rarity) rarity += only_if(is_it, tile->rarity[j + shift][t]);
-            base |= -is_it & tile->bases[j + shift][t];
+    /* Most bands move on by one. The windows of the others are moved, as if those did too. */
+    for (size_t t = 0; t < some; t++) {
+        const int by = tile->shift[t] - 1;
+        for (int n = 0, j = by > 0 ? 1 : BAND; by && n < BAND; n++, j += by) {
+            after[j][t] = after[j + by][t];
+            tile->wrong[j][t] = tile->wrong[j + by][t];
+            tile->bases[j][t] = tile->bases[j + by][t];
+            if (alphabet.by_rarity) tile->rarity[j][t] = tile->rarity[j + by][t];
         }
-        tile->band[j][t] = band * total[t] + 1e-7f;
-        tile->wrong[j][t] = wrong;
-        tile->bases[j][t] = base;
-        if (alphabet.by_rarity) tile->rarity[j][t] = rarity;
     }
+    for (int j = 0; j < BAND; j++) EACH_TRACK tile->band[j][t] = after[j + 1][t] * total[t] + 1e-7f;
 }
 
 /* The ratio that the next step would give, for each symbol that the strand may have next. */
@@ -80,10 +76,11 @@ static ALWAYS_INLINE void predict_tile(TrackTile *restrict tile, const Rates rat
     for (int s = 0; s < alphabet.q; s += 4) EACH_TRACK { /* four symbols share one pass */
         float any = 0, sums[4] = {0, 0, 0, 0};
         for (int j = 0; j < BAND; j++) {
-            const float wrong = tile->wrong[j][t], here = tile->band[j][t], read = kept * RARITY(j);
+            const float wrong = tile->wrong[j + 1][t], here = tile->band[j][t];
+            const float read = kept * RARITY(j + 1);
             const float gain = here * (read - wrong * (read * (1 + each)));
             any += here * (rates.deleted + wrong * (read * each));
-            for (int i = 0; i < 4; i++) sums[i] += only_if(tile->bases[j][t] == s + i, gain);
+            for (int i = 0; i < 4; i++) sums[i] += only_if(tile->bases[j + 1][t] == s + i, gain);
         }
         for (int i = 0; i < 4; i++) tile->next[s + i][t] = any + sums[i];
     }
@@ -107,7 +104,7 @@ static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_
     for (size_t j = 0; j < BAND; j++)
         for (size_t t = 0; t < some; t++) tile->band[j][t] = tracks->band[j * count + first + t];
     unpack_tile(tile, *rates, alphabet);
-    step_tile(tile, *rates, alphabet);
+    step_tile(tile, some, *rates, alphabet);
     predict_tile(tile, *rates, alphabet);
     for (size_t j = 0; j < BAND; j++)
         for (size_t t = 0; t < some; t++) tracks->band[j * count + first + t] = tile->band[j][t];

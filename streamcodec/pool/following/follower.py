@@ -126,8 +126,8 @@ class Follower:
 
     def _plain_rates(self) -> Rates:
         codes = self._tracks.reads[:: 1 + len(self._tracks.reads) // 200, :30_000]
-        codes, rates = codes[codes < UNKNOWN], self._rates
-        stated = float(np.mean(2 ** ((codes >> 2) / 2 - 20))) if len(codes) else 0
+        counts, rates = np.bincount(codes.ravel(), minlength=UNKNOWN)[:UNKNOWN], self._rates
+        stated = float(counts @ 2 ** ((np.arange(UNKNOWN) >> 2) / 2 - 20) / max(counts.sum(), 1))
         return Rates(
             rates.substituted + rates.by_quality * stated, 0, rates.deleted, rates.inserted
         )

@@ -49,8 +49,8 @@ class Calibration:
     def learn(self, row: Bytes) -> None:
         """Take in the true bases of the row that was last asked about."""
         true_bins = self._bins.take(4 * np.arange(len(row)) + row)
-        was_right = (true_bins == 0)[:, None]
-        claimed = np.bincount(self._bins.ravel(), (self._claimed * was_right).ravel(), self._BINS)
+        self._claimed[np.flatnonzero(true_bins)] = 0  # It counts where the best base was right.
+        claimed = np.bincount(self._bins.ravel(), self._claimed.ravel(), self._BINS)
         self._expected = tuning.CALIBRATION_MEMORY * self._expected + claimed
         self._seen = tuning.CALIBRATION_MEMORY * self._seen + np.bincount(
             true_bins, minlength=self._BINS
