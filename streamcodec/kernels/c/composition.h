@@ -19,7 +19,9 @@ static void match(const Compositions *list, const uint8_t *messages, size_t stri
         }
 #endif
         some = smaller(count - m, SIDE_BY_SIDE);
-        if (list->q == 2) match_some(list, 2, from, stride, to, some);
+        /* A lone message, such as a frame's last piece, keeps its state in registers. */
+        if (list->q == 2 && some == 1) match_some(list, 2, from, stride, to, 1);
+        else if (list->q == 2) match_some(list, 2, from, stride, to, some);
         else match_some(list, list->q, from, stride, to, some);
     }
 }

@@ -87,10 +87,14 @@ static ALWAYS_INLINE int walk_by_table(const Exits *exits, StepTable *table, uin
     const size_t size = chooser->end - chooser->first, whole = length / 8 * 8;
     uint8_t *list = is_back ? table->list : word + chooser->first;
     size_t vertex = exits->start, listed = 0, passed = 0;
-    if (!(is_back ? is_binary(block, length) : is_binary(list, size))) return 0;
+    if (size < 8 || !(is_back ? is_binary(block, length) : is_binary(list, size))) return 0;
+    unsigned next = is_back ? 0 : low_bit_of_each(load64(list));
     for (size_t at = 0; at < whole; at += 8) {
-        const unsigned read = low_bit_of_each(load64(is_back ? block + at : list + listed));
+        const unsigned read = is_back ? low_bit_of_each(load64(block + at)) : next & 255;
         const Steps *steps = table->steps[vertex] + read;
+        /* The list is read one turn ahead, so that no turn waits for it. */
+        if (!is_back)
+            next = (read | low_bit_of_each(load64(list + listed + 8)) << 8) >> steps->listed;
         store64(is_back ? list + listed : block + at, steps->written);
         vertex = steps->head, listed += steps->listed, passed |= steps->passed;
     }
