@@ -41,6 +41,7 @@ def presets(as_json: bool) -> None:
 
 
 def _bounds(context: click.Context, option: click.Parameter, given: list[str]) -> dict[str, str]:
+    """Parse the values of --max, --min or --fix into {pattern: frequency as typed}."""
     bounds: dict[str, str] = {}
     for item in _items(given):
         pattern, _, value = (part.strip() for part in item.partition("="))
@@ -55,6 +56,7 @@ def _bounds(context: click.Context, option: click.Parameter, given: list[str]) -
 
 
 def _items(lists: Sequence[str]) -> list[str]:
+    """Flatten the values of a repeated option, each of which may be a comma-separated list."""
     return [item for items in lists for item in items.split(",")]
 
 
@@ -108,17 +110,22 @@ def design(
     with nullcontext() if output is None else sink(output, force) as file:
         counts, capacity = search(alphabet, forbid=_items(forbid), **constraint)
         chain = Chain(counts, alphabet)
-        if len({edge[:-1] for edge in counts}) > 256:
+        if len({edge[:-1] for edge in counts}) > 256:  # the number of vertices
             say("choosing Z for a graph this large takes a minute or two")
         found = {"capacity": capacity, **_describe(chain)}
         if file:
+            # Store Z, the number of transition rows, to save searching for it again. Order 0 and
+            # the paper's case (binary, order 1) need no search.
             z = None if not chain.k or (chain.k, len(alphabet)) == (1, 2) else found["z"]
             file.write(chainfile.dumps(chain.counts, alphabet, z).encode())
     click.echo(json.dumps(found, indent=2) if as_json else _report(found), err=output == "-")
 
 
 def _describe(chain: Chain) -> dict[str, Any]:
-    """The code that the default options give. This fails if none can serve the chain."""
+    """The parameters and rates of the chain's default scheme. Raises if the chain has none.
+
+    k, n, m and z are as in docs/glossary.md, and `correct` is its T. Rates are in bits a symbol.
+    """
     scheme = resolve(chain)
     return {
         "entropy": chain.entropy,
@@ -135,6 +142,7 @@ def _describe(chain: Chain) -> dict[str, Any]:
 
 
 def _report(found: dict[str, Any]) -> str:
+    """The text that `design` prints, from `_describe`'s fields and the constraint's capacity."""
     default = "{rate:.4f} with the default, which corrects {correct} in each row"
     lines = [
         ("capacity", "{capacity:.4f} bits a symbol"),

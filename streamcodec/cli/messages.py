@@ -9,6 +9,8 @@ import click
 
 from streamcodec.errors import Error, UsageError
 
+# Exit statuses. MISUSE is a bad option or chain. DAMAGE is data lost under --salvage, or repairable
+# damage found by `verify`.
 FAILURE, MISUSE, DAMAGE = 1, 2, 3
 _BEST_TO_WORST = (0, DAMAGE, FAILURE, MISUSE)
 _T = TypeVar("_T")
@@ -20,25 +22,26 @@ def say(message: str) -> None:
 
 
 def is_quiet() -> bool:
+    """Whether -q was given to the running command."""
     context = click.get_current_context(silent=True)
     return bool(context and context.meta.get("quiet"))
 
 
 def note(message: str) -> None:
-    """A line that -q leaves out."""
+    """Like `say`, but silent with -q."""
     if not is_quiet():
         say(message)
 
 
 def status_of(work: Callable[[], int]) -> int:
-    """Do some work. If it fails, say why and give the exit status for that."""
+    """The exit status that `work` returns. If it fails, say why and give FAILURE or MISUSE."""
     try:
         return work()
     except Error as error:
         say(str(error))
         return MISUSE if isinstance(error, UsageError) else FAILURE
     except BrokenPipeError:
-        raise
+        raise  # cli/__init__.py then exits silently, by SIGPIPE
     except OSError as error:
         name = f"{os.fsdecode(error.filename)}: " if isinstance(error.filename, str | bytes) else ""
         say(f"{name}{error.strerror or error}")
@@ -48,6 +51,6 @@ def status_of(work: Callable[[], int]) -> int:
 
 
 def worst_status(work: Callable[[_T], int], inputs: Iterable[_T]) -> int:
-    """Work on every input, even after one has failed."""
+    """Run `work` on every input, even after one has failed, and give the worst exit status."""
     statuses = [status_of(partial(work, each)) for each in inputs]
     return max(statuses, key=_BEST_TO_WORST.index)

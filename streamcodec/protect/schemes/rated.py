@@ -1,4 +1,8 @@
-"""What the frames with a rate share: a preamble, and then a body of one of a few heights."""
+"""The base of the schemes for `--rate`: cascade.py, and slips.py for `--slips`.
+
+A frame is the chain's k start symbols, a preamble that tells its height, and a body. Its *height*
+is its length without those k, in units of n symbols. A full frame's is m. See docs/format-2.md.
+"""
 
 from abc import abstractmethod
 from dataclasses import dataclass
@@ -24,14 +28,18 @@ from streamcodec.protect.packet import (
 from streamcodec.protect.schemes.base import Decoded, Scheme
 from streamcodec.protect.schemes.preambles import Preambles
 
-HEIGHTS = 32
+HEIGHTS = 32  # a frame has one of at most this many heights, evenly spaced up to m
 
 
 @dataclass(frozen=True)
 class RatedScheme(Scheme):
-    """A frame's *room* is the bytes of its packet, with the record. z and correct are 0."""
+    """A scheme that spends on error correction whatever the asked rate leaves. z and correct are 0.
 
-    asked_rate: float
+    A frame's *room* is the bytes that its body holds: the packet's *record* (RECORD_BYTES of
+    checksum and metadata), its data, and padding. See protect/packet.py.
+    """
+
+    asked_rate: float  # bits of data for each symbol
 
     @cached_property
     def header(self) -> Header:
@@ -52,12 +60,12 @@ class RatedScheme(Scheme):
         room, bits = np.empty(self.room(height), np.uint8), self.header.symbol_bits
         for salt in range(SALTS):
             write_packet(packet, salt, self.key, room.data)
-            unwhiten(room)  # which is its own inverse
+            unwhiten(room)  # whitens (scrambles) here: the operation is its own inverse
             if (body := self.encode_body(room, height)) is not None:
-                word = self._start + symbols.pack(self.preambles[height], bits)
-                word += symbols.pack(body, bits)
-                word.fill()
-                return word
+                codeword = self._start + symbols.pack(self.preambles[height], bits)
+                codeword += symbols.pack(body, bits)
+                codeword.fill()
+                return codeword
         raise Error(f"found no transition in {SALTS} tries: please report the chain and the rate")
 
     def decode(
@@ -71,17 +79,19 @@ class RatedScheme(Scheme):
             return None
         bits, k, q = self.header.symbol_bits, self.chain.k, len(self.chain.alphabet)
         given = symbols.indices(symbols.bits_of(packed, 8 * len(packed) // bits * bits), bits)
+        # Damage may give an index outside the alphabet, if q is not a power of 2.
         frame = (np.minimum(given, q - 1) if q < 1 << bits else given)[k:]
         room, wrong = self.decode_body(frame, height, None if soft is None else soft[k:])
         if room is None:
             return None
         unwhiten(room)
+        # A damaged preamble counts as one wrong symbol.
         wrong += not np.array_equal(frame[: self.preambles.length], self.preambles[height])
         packet = checked_packet(room.data, self.key)
         return packet and Decoded(packet, wrong, bool(wrong))
 
     def end(self, frame: Bytes, height: int) -> int:
-        """The length of the frame that these symbols start, from its preamble on."""
+        """The index in `frame` [symbol], which starts at a preamble, where that frame ends."""
         return height * self.chain.n
 
     @property
@@ -91,7 +101,7 @@ class RatedScheme(Scheme):
     @property
     @abstractmethod
     def heights(self) -> list[int]:
-        """Rising. Some may have no room."""
+        """The heights that a frame may have, ascending. Some may be too small for a record."""
 
     @property
     @abstractmethod
@@ -99,17 +109,24 @@ class RatedScheme(Scheme):
 
     @abstractmethod
     def room(self, height: int) -> int:
-        """It is less than RECORD_BYTES if there is no such frame."""
+        """The bytes that a frame of this height holds. Under RECORD_BYTES if it cannot be used."""
 
     @abstractmethod
     def highest_rate(self) -> float: ...
 
     @abstractmethod
     def encode_body(self, room: Bytes, height: int) -> Bytes | None:
-        """The symbols after the preamble, or None if another salt must be tried."""
+        """The symbols after the preamble, for `room` [byte]. None if no transition was found.
+
+        `encode` then tries the next *salt*: a byte of the record that changes the whitening.
+        """
 
     @abstractmethod
     def decode_body(
         self, frame: Bytes, height: int, soft: Floats | None
     ) -> tuple[Bytes | None, int]:
-        """The room's bytes, from the symbols from the preamble on, and how many were wrong."""
+        """The room's bytes, or None if decoding fails, and the number of wrong symbols.
+
+        `frame` [place] has the symbols from the preamble on. `soft`, if given, has their
+        log-likelihoods [place, symbol].
+        """
