@@ -6,12 +6,14 @@ symbols that all codewords share, and the best are tried. So a slip costs only t
 touches.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from streamcodec.formats import symbols
 from streamcodec.formats.items import Damage, End, Frame, Header, Reading
 from streamcodec.formats.tape import FrameCode, Tape, tried
-from streamcodec.kernels.tables import Numbers
+from streamcodec.kernels.tables import Bytes, Numbers
 
 REACH = 1024  # the longest slip
 _TRIED = 12  # places
@@ -29,6 +31,14 @@ def last_may_be_short(header: Header, padding: int) -> bool:
     return not header.parity and (header.chain.n - header.chain.k) * header.symbol_bits > padding
 
 
+class _Sample(NamedTuple):
+    """Some bits of a frame's top rows. Each array is [bit of a symbol, row, sampled column]."""
+
+    bytes: Numbers
+    masks: Bytes
+    wanted: Bytes  # what the masks leave if that row is the first
+
+
 class CountedFrames:
     def __init__(self, code: FrameCode, tape: Tape, padding: int) -> None:
         self._code, self._header, self._tape, self._padding = code, code.header, tape, padding
@@ -43,6 +53,7 @@ class CountedFrames:
         evenly = np.arange(0, self._n, -(-self._n // _SAMPLED))
         columns = np.append(evenly, np.add.outer(changes, np.arange(-4, 2)) % self._n)
         self._columns = np.flatnonzero(np.bincount(columns))
+        self._samples: dict[int, _Sample] = {}  # by height
         self._has_slipped = self._is_amiss = False  # ever; in the latest frame
 
     def items(self) -> Reading[None]:
@@ -105,14 +116,14 @@ class CountedFrames:
     def _checked(self, start: int, height: int) -> Frame:
         """The frame at this place. It is not `intact` if it looks misplaced and does not decode."""
         frame, k = self._tape.frame(start, start + height * self._n, height), self._header.chain.k
-        columns = self._columns[start + height * self._columns < self._tape.end]
-        bits, packed = self._header.symbol_bits, np.frombuffer(frame.packed or b"", np.uint8)
-        # Transition rows may repeat the first row. If a later row ends like it, this is one.
-        rows = np.arange(min(self._header.z + 1, height, _SAMPLED_ROWS))
-        places = np.add.outer(np.add.outer(rows, columns * height) * bits, np.arange(bits))
-        found = (packed[places // 8] >> 7 - places % 8 & 1) @ (1 << np.arange(bits)[::-1])
-        is_first = found == self._row[columns]
+        if height not in self._samples:
+            self._samples[height] = self._sample(height)
+        sample, packed = self._samples[height], np.frombuffer(frame.packed or b"", np.uint8)
+        is_first = (packed.take(sample.bytes) & sample.masks == sample.wanted).all(axis=0)
+        if start + height * self._n > self._tape.end:
+            is_first = is_first[:, start + height * self._columns < self._tape.end]
         self._is_amiss = bool(k and not is_first[0].all())
+        # Transition rows may repeat the first row. If a later row ends like it, this is one.
         is_early = is_first[1:, -_SAMPLED // 4 :].all(axis=1).any()
         if k and not (self._is_amiss or is_early):  # with single symbols, no row is known
             return frame
@@ -120,6 +131,14 @@ class CountedFrames:
         may_be_cut = k and start + height * self._n > self._tape.end
         self._is_amiss |= frame.decoded is None and not may_be_cut
         return frame._replace(intact=frame.decoded is not None)
+
+    def _sample(self, height: int) -> _Sample:
+        bits, rows = self._header.symbol_bits, min(self._header.z + 1, height, _SAMPLED_ROWS)
+        digits = np.arange(bits)[:, None, None]
+        places = np.add.outer(np.arange(rows), self._columns * height) * bits + digits
+        masks = (128 >> places % 8).astype(np.uint8)
+        is_set = (self._row[self._columns] >> bits - 1 - digits & 1).astype(np.uint8)
+        return _Sample(places // 8, masks, masks * is_set)
 
     def _search(self, starts: dict[int, Numbers]) -> tuple[int, Frame] | None:
         """Of the starts for each height, one at which a frame decodes."""

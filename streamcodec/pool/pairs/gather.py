@@ -16,7 +16,7 @@ from streamcodec.pool.workers import Map
 
 BATCH = 8192
 MOST_IN_MEMORY = 4_000_000_000  # bases
-_SAMPLED = 3  # batches
+_SAMPLED = 3 * BATCH  # reads
 
 
 class Record(NamedTuple):
@@ -46,8 +46,8 @@ class Gathered:
     """All the reads so far. Once they are many, their codes wait in a temporary file."""
 
     def __init__(self, each: Map = map) -> None:
-        self._each, self._names, self._count, self._bases = each, matching.Names(), 0, 0
-        self._codes: list[Bytes] = []  # all, or the latest few if there is a file
+        self._each, self._names, self._count = each, matching.Names(), 0
+        self._codes, self._end = np.tile(ROOM, 2), len(ROOM)  # ROOM, the reads, and space for more
         self._lengths: list[Numbers] = []
         self._file: IO[bytes] | None = None
 
@@ -65,31 +65,43 @@ class Gathered:
             firsts = 2 * np.flatnonzero(matching.can_pair(lengths).reshape(-1, 2).all(axis=1))
             reads = joining.joined(Reads.of([codes], [lengths]), firsts, firsts + 1, map)
             codes, lengths = reads.codes[len(ROOM) : -len(ROOM)], reads.lengths
-        self._codes.append(codes)
+        self._keep(codes)
         self._lengths.append(lengths)
         self._names.add(batch.file, batch.titles, len(lengths))
-        self._count, self._bases = self._count + len(lengths), self._bases + len(codes)
-        if self._bases > MOST_IN_MEMORY:
-            parts = [codes] if self._file else [ROOM, *self._codes]
-            self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
-            self._file.writelines(part.data for part in parts)
-            del self._codes[:-_SAMPLED]
+        self._count += len(lengths)
+
+    def _keep(self, codes: Bytes) -> None:
+        start, self._end = self._end, self._end + len(codes)
+        size = self._end + len(ROOM)
+        if size > MOST_IN_MEMORY and not self._file:
+            self._file = tempfile.TemporaryFile()  # noqa: SIM115
+            self._file.write(self._codes[:start].data)
+            self._codes = ROOM
+        if self._file:
+            self._file.seek(start)
+            self._file.write(np.append(codes, ROOM).data)
+            return
+        if size > len(self._codes):
+            old, self._codes = self._codes, np.empty(min(2 * size, MOST_IN_MEMORY), np.uint8)
+            self._codes[:start] = old[:start]
+        self._codes[start:size] = np.append(codes, ROOM)
+
+    def _unjoined(self) -> Reads:
+        """They are valid until the next batch is added."""
+        if not self._file:
+            return Reads.in_place(self._codes[: self._end + len(ROOM)], self._lengths)
+        self._file.flush()
+        return Reads.in_place(np.asarray(np.memmap(self._file, mode="r")), self._lengths)
 
     def sample(self) -> Reads:
-        """The latest few batches."""
-        return Reads.of(self._codes[-_SAMPLED:], self._lengths[-_SAMPLED:])
+        """The latest reads."""
+        return self._unjoined().only(np.arange(max(self._count - _SAMPLED, 0), self._count))
 
     def reads(self, is_last: bool) -> Reads:
-        """With their mates joined to them. After the last call, the batches are let go."""
-        if self._file:
-            self._file.write(ROOM.data)
-            self._file.flush()
-            reads = Reads.in_place(np.asarray(np.memmap(self._file, mode="r")), self._lengths)
-            self._file.seek(len(ROOM) + self._bases)
-        else:
-            reads = Reads.of(self._codes, self._lengths)
+        """With their mates joined to them. After the last call, the unjoined ones are let go."""
+        reads = self._unjoined()
         if is_last:
-            self._codes.clear()
+            self._codes = ROOM
         return joining.joined(reads, *self._names.pairs(reads), self._each)
 
 
