@@ -40,6 +40,7 @@ def _cosets(degree: int, t: int) -> set[frozenset[int]]:
     return {frozenset((i << j) % order for j in range(degree)) for i in range(1, 2 * t, 2)}
 
 
+@lru_cache(maxsize=256)
 def syndrome_bits(degree: int, t: int) -> int:
     """The degree of the generator: at most `degree` times t."""
     return sum(map(len, _cosets(degree, t)))
