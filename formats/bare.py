@@ -163,9 +163,8 @@ def _floats(window: Window, form: str, header: Header) -> Iterator[Piece]:
 def _bits(window: Window) -> Iterator[Piece]:
     while (yield from window.wait(window.start + 1)):
         raw = window.view(window.start, _PIECE)
-        piece = symbols.bits_of(raw, 8 * len(raw))  # a copy
         window.release(window.start + len(raw))
-        yield piece
+        yield bitarray(buffer=raw, endian="big")
 
 
 def _letters(scanner: Scanner, header: Header, is_named: bool, hint: str | None) -> Iterator[Piece]:

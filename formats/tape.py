@@ -93,4 +93,5 @@ class Tape:
             values = self._soft[max(first, 0) * row : max(end - self._first, 0) * row]
             values = (bytearray(max(-first, 0) * row) + values).ljust(size * row, b"\0")
             soft = np.frombuffer(values, np.float32, size * self._q).reshape(size, self._q)
-        return Frame(word.tobytes(), height, soft=soft)
+        word.fill()
+        return Frame(memoryview(word), height, soft=soft)
