@@ -73,16 +73,18 @@ static ALWAYS_INLINE void step_tile(TrackTile *restrict tile, size_t some, const
 static ALWAYS_INLINE void predict_tile(TrackTile *restrict tile, const Rates rates,
                                        const Alphabet alphabet) {
     const float kept = 1 - rates.inserted - rates.deleted, each = 1.0f / (float)(alphabet.q - 1);
-    for (int s = 0; s < alphabet.q; s += 4) EACH_TRACK { /* four symbols share one pass */
-        float any = 0, sums[4] = {0, 0, 0, 0};
-        for (int j = 0; j < BAND; j++) {
-            const float wrong = tile->wrong[j + 1][t], here = tile->band[j][t];
-            const float read = kept * RARITY(j + 1);
-            const float gain = here * (read - wrong * (read * (1 + each)));
-            any += here * (rates.deleted + wrong * (read * each));
-            for (int i = 0; i < 4; i++) sums[i] += only_if(tile->bases[j + 1][t] == s + i, gain);
-        }
-        for (int i = 0; i < 4; i++) tile->next[s + i][t] = any + sums[i];
+    float any[TILE], gain[BAND][TILE]; /* whatever the symbol, and more if it is the one read */
+    EACH_TRACK any[t] = 0;
+    for (int j = 0; j < BAND; j++) EACH_TRACK {
+        const float wrong = tile->wrong[j + 1][t], here = tile->band[j][t];
+        const float read = kept * RARITY(j + 1);
+        gain[j][t] = here * (read - wrong * (read * (1 + each)));
+        any[t] += here * (rates.deleted + wrong * (read * each));
+    }
+    for (int s = 0; s < alphabet.q; s++) EACH_TRACK {
+        float sum = 0;
+        for (int j = 0; j < BAND; j++) sum += only_if(tile->bases[j + 1][t] == s, gain[j][t]);
+        tile->next[s][t] = any[t] + sum;
     }
 }
 
