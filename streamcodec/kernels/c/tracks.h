@@ -93,47 +93,57 @@ static inline const uint8_t *window_of(const Tracks *tracks, size_t i, const uin
     return reads + tracks->read[i] * width + smaller(tracks->position[i], width - WINDOW);
 }
 
+/* Some rows, each with a symbol for every strand. */
+typedef struct {
+    const uint8_t *symbols;
+    size_t count, strands;
+} KnownRows;
+
 static ALWAYS_INLINE void advance_some(const Tracks *tracks, size_t first, size_t some,
-                                       const uint8_t *reads, size_t width, const uint8_t *row,
+                                       const uint8_t *reads, size_t width, const KnownRows *rows,
                                        const Rates *rates, TrackTile *tile, Alphabet alphabet) {
     const size_t count = tracks->count, q = (size_t)alphabet.q;
-    for (size_t t = 0, i = first; t < some; t++, i++) {
-        const uint8_t *read = window_of(tracks, i, reads, width);
-        PREFETCH(window_of(tracks, smaller(i + TILE, count - 1), reads, width));
-        for (int j = 0; j < WINDOW / 4; j++) memcpy(&tile->codes[j][t], read + 4 * j, 4);
-        tile->symbol[t] = row[tracks->strand[i]];
-    }
+    float *logs_so_far = tracks->ratios + (q + 1) * count + first;
     for (size_t j = 0; j < BAND; j++)
         for (size_t t = 0; t < some; t++) tile->band[j][t] = tracks->band[j * count + first + t];
-    unpack_tile(tile, *rates, alphabet);
-    step_tile(tile, some, *rates, alphabet);
+    for (size_t row = 0; row < rows->count; row++) {
+        for (size_t t = 0, i = first; t < some; t++, i++) {
+            const uint8_t *read = window_of(tracks, i, reads, width);
+            PREFETCH(window_of(tracks, smaller(i + TILE, count - 1), reads, width));
+            for (int j = 0; j < WINDOW / 4; j++) memcpy(&tile->codes[j][t], read + 4 * j, 4);
+            tile->symbol[t] = rows->symbols[row * rows->strands + tracks->strand[i]];
+        }
+        unpack_tile(tile, *rates, alphabet);
+        step_tile(tile, some, *rates, alphabet);
+        float logs[TILE];
+        EACH_TRACK logs[t] = quick_log(tile->last[t]);
+        for (size_t t = 0; t < some; t++) logs_so_far[t] += logs[t];
+        for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile->shift[t];
+    }
     predict_tile(tile, *rates, alphabet);
     for (size_t j = 0; j < BAND; j++)
         for (size_t t = 0; t < some; t++) tracks->band[j * count + first + t] = tile->band[j][t];
     for (size_t s = 0; s < q; s++)
         for (size_t t = 0; t < some; t++) tracks->ratios[s * count + first + t] = tile->next[s][t];
     for (size_t t = 0; t < some; t++) tracks->ratios[q * count + first + t] = tile->last[t];
-    float logs[TILE];
-    EACH_TRACK logs[t] = quick_log(tile->last[t]);
-    for (size_t t = 0; t < some; t++) tracks->ratios[(q + 1) * count + first + t] += logs[t];
-    for (size_t t = 0; t < some; t++) tracks->position[first + t] += (uint32_t)tile->shift[t];
 }
 
 static ALWAYS_INLINE void advance_all(const Tracks *tracks, const uint8_t *reads, size_t width,
-                                      const uint8_t *row, const Rates *rates, Alphabet alphabet) {
+                                      const KnownRows *rows, const Rates *rates,
+                                      Alphabet alphabet) {
     TrackTile tile;
     memset(&tile, 0, sizeof tile);
     const size_t whole = tracks->count / TILE * TILE;
     for (size_t first = 0; first < whole; first += TILE)
-        advance_some(tracks, first, TILE, reads, width, row, rates, &tile, alphabet);
-    advance_some(tracks, whole, tracks->count - whole, reads, width, row, rates, &tile, alphabet);
+        advance_some(tracks, first, TILE, reads, width, rows, rates, &tile, alphabet);
+    advance_some(tracks, whole, tracks->count - whole, reads, width, rows, rates, &tile, alphabet);
 }
 
-static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, const uint8_t *row,
+static void advance(const Tracks *tracks, const uint8_t *reads, size_t width, const KnownRows *rows,
                     const Rates *rates, int q, int by_rarity) {
     const int bits = 1 + (q > 2) + (q > 4) + (q > 8);
-    if (by_rarity) advance_all(tracks, reads, width, row, rates, (Alphabet){q, bits, 1});
-    else advance_all(tracks, reads, width, row, rates, (Alphabet){4, 2, 0});
+    if (by_rarity) advance_all(tracks, reads, width, rows, rates, (Alphabet){q, bits, 1});
+    else advance_all(tracks, reads, width, rows, rates, (Alphabet){4, 2, 0});
 }
 
 /* Tracks of one read are neighbours, and compete for it. */
@@ -170,18 +180,16 @@ KERNEL(advance) {
     int by_rarity;
     PARSE("(w*w*y*y*w*)O&O&(ffff)p", v, v + 1, v + 2, v + 3, v + 4, INPUT(v + 5), INPUT(v + 6),
           &rates.substituted, &rates.by_quality, &rates.deleted, &rates.inserted, &by_rarity);
-    const Py_ssize_t width = columns_of(v + 5), strands = columns_of(v + 6);
-    const size_t count = items(v + 1, 4, 4), rows = items(v + 6, (size_t)strands, 1);
+    const Py_ssize_t width = columns_of(v + 5);
+    const size_t strands = (size_t)columns_of(v + 6), count = items(v + 1, 4, 4);
     const size_t q = items(v + 4, 4 * count, 4) - 2;
-    const uint8_t *symbols = v[6].buf;
+    const KnownRows rows = {v[6].buf, items(v + 6, strands, 1), strands};
     const Tracks tracks = {v[0].buf, v[1].buf, v[2].buf, v[3].buf, v[4].buf, count};
     RUN_IF(count && items(v, 4 * BAND, 4) == count && items(v + 2, 4, 4) == count &&
                items(v + 3, 4, 4) == count && (by_rarity ? 2 <= q && q <= MAX_SYMBOLS : q == 4) &&
                width >= WINDOW && all_below(v + 2, items(v + 5, (size_t)width, 1)) &&
-               rows && all_below(v + 3, (size_t)strands),
-           for (size_t i = 0; i < rows; i++)
-               advance(&tracks, v[5].buf, (size_t)width, symbols + i * (size_t)strands, &rates,
-                       (int)q, by_rarity));
+               rows.count && all_below(v + 3, strands),
+           advance(&tracks, v[5].buf, (size_t)width, &rows, &rates, (int)q, by_rarity));
     Py_RETURN_NONE;
 }
 
