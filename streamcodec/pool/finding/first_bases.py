@@ -13,6 +13,21 @@ from streamcodec.pool.reads import keys_of
 Keys = NDArray[np.uint64]
 _DECOY_SECTIONS = range(1 << 15, (1 << 15) + 6)  # no pool has so many
 _USUAL = 85  # percent of the decoys. An index stands out if it starts more reads than those do.
+_LOW_BITS = np.uint64(2**20 - 1)
+
+
+class _KeySet:
+    """Sorted keys. A table of their low bits rules out most others with no search."""
+
+    def __init__(self, keys: Keys) -> None:
+        self._keys, self._has_low_bits = keys, np.zeros(int(_LOW_BITS) + 1, np.bool_)
+        self._has_low_bits[keys & _LOW_BITS] = True
+
+    def count_of(self, some: Keys) -> int:
+        """How many of these are in the set."""
+        some = some[self._has_low_bits[some & _LOW_BITS]]
+        nearest = self._keys.take(np.searchsorted(self._keys, some), mode="clip")
+        return int(np.count_nonzero(nearest == some))
 
 
 class FirstBases:
@@ -20,7 +35,7 @@ class FirstBases:
 
     def __init__(self, keys: Keys, seen: np.uint64, chain: Chain) -> None:
         self._keys, self._seen, self.chain = keys, seen, chain
-        self._by_depth: dict[int, tuple[Keys, float]] = {}
+        self._by_depth: dict[int, tuple[_KeySet, float]] = {}
 
     def evidence(self, indexes: Keys, depths: range) -> float:
         """Chernoff's bound on -log P(so many stand out by chance), at the best of these lengths.
@@ -33,8 +48,7 @@ class FirstBases:
         if depth not in self._by_depth:
             self._by_depth[depth] = self._standing_out(depth)
         common, chance = self._by_depth[depth]
-        starts = (indexes & self._seen) >> np.uint64(64 - 2 * depth)
-        hits = np.count_nonzero(common.take(np.searchsorted(common, starts)) == starts)
+        hits = common.count_of((indexes & self._seen) >> np.uint64(64 - 2 * depth))
         misses = len(indexes) - hits
         if hits <= len(indexes) * chance:
             return 0
@@ -51,8 +65,8 @@ class FirstBases:
             np.interp(counts.mean() if len(counts) else 0, mean_counts, recurring)
         )
 
-    def _standing_out(self, depth: int) -> tuple[Keys, float]:
-        """The sorted starts that stand out, and the chance that an index of no pool is one."""
+    def _standing_out(self, depth: int) -> tuple[_KeySet, float]:
+        """The starts that stand out, and the chance that an index of no pool is one."""
         shift = np.uint64(64 - 2 * depth)
         starts = np.append(self._keys >> shift, np.uint64(2**64 - 1))
         firsts = np.flatnonzero(np.append(True, starts[1:] != starts[:-1]))
@@ -62,7 +76,7 @@ class FirstBases:
         of_decoys = counts[places] * (starts[places] == decoys)
         usual = np.percentile(of_decoys, _USUAL)
         chance = (np.count_nonzero(of_decoys > usual) + 1) / (len(decoys) + 2)
-        return np.append(starts[counts > usual], starts[-1]), chance
+        return _KeySet(starts[counts > usual]), chance
 
 
 @lru_cache(maxsize=4096)
