@@ -37,8 +37,9 @@ typedef struct {
 
 typedef struct {
     const IndexTable *indexes;
+    const uint8_t *read;
     uint64_t matches[4];
-    size_t limit, most, found;
+    size_t width, limit, most, found;
     uint32_t *out;
 } Search;
 
@@ -61,16 +62,27 @@ static void try_index(Search *search, size_t index, Prefixes prefixes) {
 
 static void descend(Search *search, size_t prefix, size_t depth, Prefixes prefixes) {
     const IndexTable *indexes = search->indexes;
+    const int has_spare = search->limit && prefixes.within[search->limit - 1];
+    /* With no edit left, and one place in the read, the rest must be as the read has it. */
+    uint64_t *place = prefixes.within + search->limit;
+    if (!has_spare && !(*place & (*place - 1)) && depth < indexes->bucket_length) {
+        const size_t rest = indexes->bucket_length - depth, first = ones_in(*place - 1);
+        if (first + rest > search->width) return;
+        for (const uint8_t *code = search->read + first; depth < indexes->bucket_length; depth++) {
+            if (*code >= UNKNOWN) return;
+            prefix = 4 * prefix + (*code++ & 3);
+        }
+        *place <<= rest;
+    }
     if (depth == indexes->bucket_length) {
         const size_t end = smaller(indexes->buckets[prefix + 1], indexes->count);
         for (size_t m = indexes->buckets[prefix]; m < end; m++) try_index(search, m, prefixes);
         return;
     }
     /* Any base may follow while an edit is left. After that, only one that the read has next. */
-    const int has_spare = search->limit && prefixes.within[search->limit - 1];
     unsigned bases = has_spare ? 15 : 0;
     for (int base = 0; base < 4; base++)
-        bases |= (unsigned)!!(prefixes.within[search->limit] << 1 & search->matches[base]) << base;
+        bases |= (unsigned)!!(*place << 1 & search->matches[base]) << base;
     for (; bases; bases &= bases - 1) {
         const size_t base = ones_in(~bases & (bases - 1)); /* the lowest that is set */
         descend(search, 4 * prefix + base, depth + 1, extended(prefixes, search->matches[base]));
@@ -81,7 +93,7 @@ static void descend(Search *search, size_t prefix, size_t depth, Prefixes prefix
 static void nearby(const IndexTable *indexes, const uint8_t *reads, size_t count, size_t width,
                    size_t limit, uint32_t *out, size_t most, uint32_t *found) {
     for (size_t r = 0; r < count; r++, reads += width) {
-        Search search = {indexes, {0}, limit, most, 0, out + r * most};
+        Search search = {indexes, reads, {0}, width, limit, most, 0, out + r * most};
         for (size_t j = 0; j < width; j++)
             search.matches[reads[j] & 3] |= (uint64_t)(reads[j] < UNKNOWN) << (j + 1);
         Prefixes empty;
