@@ -46,6 +46,8 @@ class WalkCode:
         words = np.empty((len(blocks), self._matcher.length + self.length), np.uint8)
         is_walk = np.empty(len(blocks), np.bool_)
         run.unwalk(self._exits, blocks, words, is_walk)
+        if not is_walk.any():  # as is usual after noise, so spare the slower half of the work
+            return np.zeros((len(blocks), self._matcher.bytes), np.uint8), is_walk
         messages, is_word = self._matcher.messages(words)
         return messages ^ self._mask, is_walk & is_word
 

@@ -110,6 +110,15 @@ def test_noise_is_corrected_or_refused(kind, channel, share):
         decode(channel(5 * share, blob_of(kind), rng()), **KINDS[kind])
 
 
+def test_the_report_counts_the_symbols_that_were_flipped():
+    noisy, decoder = bytearray(blob_of("bits")), Decoder(**BITS)
+    body = slice(200, 8000)  # of the first frame, since a damaged preamble counts as one symbol
+    noisy[body] = flipped(0.02, noisy[body], rng())
+    assert decoder.decode(noisy) + decoder.finish() == DATA
+    wrong = (int.from_bytes(noisy) ^ int.from_bytes(blob_of("bits"))).bit_count()
+    assert decoder.report.symbols_corrected == wrong > 1000
+
+
 def test_the_records_of_a_container_survive_what_its_frames_do():
     blob = encode(DATA[:3000], rate=0.15) + encode(b"plain") + encode(DATA[:99], rate=0.15)
     first = len(encode(DATA[:3000], rate=0.15))

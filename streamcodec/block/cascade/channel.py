@@ -26,9 +26,10 @@ class Reception:
         evidence = self.evidence(np.resize(places, (-(-len(places) // LANES), LANES)))
         return np.log(evidence.transpose(0, 2, 1).reshape(-1, evidence.shape[1])[: len(places)])
 
-    def likeliest(self, places: Indices) -> Bytes:
-        best = self._table.take(self._rows(places), axis=0).argmax(axis=1)
-        return np.asarray(best % self._q, np.uint8)
+    def likeliest(self, length: int) -> Bytes:
+        """[place]: the likeliest symbol, for a block of this length."""
+        best = np.asarray(self._table.argmax(axis=1) % self._q, np.uint8)
+        return best.take(self._rows(np.arange(length, dtype=np.uint32)))
 
     def evidence(self, lanes: Indices) -> Floats:
         """From places [step, lane] to likelihoods [step, observation, lane]."""

@@ -1,6 +1,5 @@
 """Encoding and decoding a whole cascade."""
 
-from collections.abc import Iterable
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
@@ -54,8 +53,7 @@ class Cascade:
         bits = np.unpackbits(payloads, axis=1, count=CHECKSUM_BITS + self.bits)
         for level in self.levels:
             level.put(symbols := level.encode(bits), blocks)
-            checks = level.code.checks(symbols).astype("<u2")
-            bits = np.unpackbits(checks.view(np.uint8), axis=1, bitorder="little")
+            bits = level.check_bits(symbols)
         self.root.put(self.root.encode(bits), blocks)
         return blocks
 
@@ -63,57 +61,59 @@ class Cascade:
         digests = b"".join([xxhash.xxh3_64_digest(message, self.bits) for message in messages])
         return np.frombuffer(digests, np.uint8).reshape(-1, 8)[:, :_CHECKSUM_BYTES]
 
-    def _messages(self, symbols: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
-        """From the first level's symbols, and whether the checksum proves each."""
-        bits, ok = self.levels[0].decode(symbols)
-        payloads = np.packbits(bits[:, : CHECKSUM_BITS + self.bits], axis=1)
-        messages = np.ascontiguousarray(payloads[:, _CHECKSUM_BYTES:])
-        return messages, ok & (self._checksums(messages) == payloads[:, :_CHECKSUM_BYTES]).all(
-            axis=1
-        )
-
     def decode(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
         messages, ok = self.read(blocks)
         if not ok.all():
-            messages[~ok], ok[~ok] = self.correct(blocks[~ok])
+            messages[~ok], ok[~ok] = self.read(self.correct(blocks[~ok]))
         return messages, ok
 
-    def read(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
-        """Take the first level as it is, so that a clean block costs no more than shaping."""
-        return self._messages(self.levels[0].take(blocks))
-
-    def correct(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
-        q = len(self.chain.alphabet)
-        return self._from_channels(HardSymbols(block, q, self.correction) for block in blocks)
-
     def decode_soft(self, values: NDArray[np.floating]) -> tuple[Bytes, NDArray[np.bool_]]:
-        """From log-likelihoods [block, place, observation]."""
+        return self.read(self.correct_soft(values))
+
+    def read(self, blocks: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
+        """The messages in the first level as it is, and whether the checksum proves each.
+
+        So a clean block costs no more than shaping.
+        """
+        bits, ok = self.levels[0].decode(self.levels[0].take(blocks))
+        payloads = np.packbits(bits[:, : CHECKSUM_BITS + self.bits], axis=1)
+        checksums, messages = payloads[:, :_CHECKSUM_BYTES], payloads[:, _CHECKSUM_BYTES:].copy()
+        return messages, ok & (self._checksums(messages) == checksums).all(axis=1)
+
+    def correct(self, blocks: Bytes) -> Bytes:
+        """The blocks that were probably sent. Only `read` can tell whether they were."""
         q = len(self.chain.alphabet)
-        return self._from_channels(SoftSamples(block, q, self._starts) for block in values)
+        return np.array([self._sent(HardSymbols(block, q, self.correction)) for block in blocks])
 
-    def _from_channels(self, channels: Iterable[Reception]) -> tuple[Bytes, NDArray[np.bool_]]:
-        found, places = [], self.levels[0].places
-        for channel in channels:
-            symbols = self._corrected(channel)
-            found.append(channel.likeliest(places) if symbols is None else symbols)
-        return self._messages(np.array(found))
+    def correct_soft(self, values: NDArray[np.floating]) -> Bytes:
+        """The same, from log-likelihoods [block, place, observation]."""
+        q = len(self.chain.alphabet)
+        return np.array([self._sent(SoftSamples(block, q, self._starts)) for block in values])
 
-    def _corrected(self, channel: Reception) -> Bytes | None:
-        """The first level's symbols, by way of the root and then each level from the last."""
+    def _sent(self, channel: Reception) -> Bytes:
+        """[place], by way of the root and then each level from the last.
+
+        If a level cannot be decoded, these are only the likeliest symbols.
+        """
+        block = np.empty((1, self.length), np.uint8)
         trellis = trellis_of(self.chain, channel.memory)
         with one_blas_thread:
             checks: Units | Ratios = self.root.beliefs(channel.log_likelihoods(self.root.places))
         for number, level in reversed(list(enumerate(self.levels))):
             symbols = level.code.decode(trellis, channel.evidence(level.lanes), checks)
-            if symbols is None or number == 0:
-                return symbols
-            (bits,), (is_walk,) = level.decode(symbols[None])
-            if not is_walk:
-                return None
-            channel.learn(level.places, symbols)
-            rows = self.levels[number - 1].code.rows
-            checks = np.packbits(bits[: LANES * rows], bitorder="little").view("<u2")
-        return None
+            if symbols is None:
+                return channel.likeliest(self.length)
+            level.put(symbols[None], block)
+            if level is self.levels[-1]:
+                self.root.put(self.root.encode(level.check_bits(symbols[None])), block)
+            if number > 0:
+                (bits,), (is_walk,) = level.decode(symbols[None])
+                if not is_walk:
+                    return channel.likeliest(self.length)
+                channel.learn(level.places, symbols)
+                rows = self.levels[number - 1].code.rows
+                checks = np.packbits(bits[: LANES * rows], bitorder="little").view("<u2")
+        return block.ravel()
 
 
 @lru_cache(maxsize=4)

@@ -70,6 +70,11 @@ class Walks(SpreadPart):
             parts.append(code.encode(packed).reshape(len(messages), -1))
         return np.concatenate(parts, axis=1)
 
+    def check_bits(self, symbols: Bytes) -> Bytes:
+        """From [block, own symbol] to [block, bit]: what the next part holds."""
+        checks = self.code.checks(symbols).astype("<u2")
+        return np.unpackbits(checks.view(np.uint8), axis=1, bitorder="little")
+
     def decode(self, symbols: Bytes) -> tuple[Bytes, NDArray[np.bool_]]:
         """Undo `encode`. Also, for each block, whether these are its walks at all."""
         parts, start, are_walks = [], 0, np.ones(len(symbols), np.bool_)

@@ -68,8 +68,9 @@ class CascadeScheme(RatedScheme):
         rooms, (ok,) = code.read(body := frame[None, span])
         if ok:
             return rooms[0], 0
-        rooms, (ok,) = code.correct(body) if soft is None else code.decode_soft(soft[None, span])
-        return (rooms[0], int(np.count_nonzero(code.encode(rooms) != body))) if ok else (None, 0)
+        sent = code.correct(body) if soft is None else code.correct_soft(soft[None, span])
+        rooms, (ok,) = code.read(sent)
+        return (rooms[0], int(np.count_nonzero(sent != body))) if ok else (None, 0)
 
 
 @lru_cache(maxsize=4 * HEIGHTS)
