@@ -21,6 +21,11 @@ static inline Quad quad_down(Quad a, Quad by) {
     return (Quad)_mm256_srlv_epi64((__m256i)a, (__m256i)by);
 }
 
+/* Each lane of `mask` is all ones, for `yes`, or all zeros. */
+static inline Quad quad_either(Quad mask, Quad yes, Quad no) {
+    return (Quad)_mm256_blendv_pd((__m256d)no, (__m256d)yes, (__m256d)mask);
+}
+
 /* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. */
 static inline Quad border_of(Quad range, Quad zeros, uint64_t total, uint64_t inverse) {
     const Quad low = (Quad){0} + inverse, high = low >> 32, top = range >> 32;
@@ -28,8 +33,7 @@ static inline Quad border_of(Quad range, Quad zeros, uint64_t total, uint64_t in
     const Quad unit = low_product(top, high) + (middle >> 32) +
                       ((low_product(range, high) + (middle & 0xFFFFFFFF)) >> 32);
     const Quad border = low_product(unit, zeros) + (low_product(unit >> 32, zeros) << 32);
-    const Quad is_last = (Quad)(zeros == total);
-    return (range & is_last) | (border & ~is_last);
+    return quad_either((Quad)(zeros == total), range, border);
 }
 
 static inline Quad quad_room(Quad range) {
@@ -65,7 +69,7 @@ static ALWAYS_INLINE void match_steps(Coder *restrict coders, uint64_t total, si
             if (step % 4 == 0) c->ahead = fetch_ahead(messages + 4 * v * stride, stride, c->bit);
             const Quad border = border_of(c->range, c->zeros, total, inverse);
             const Quad is_zero = (Quad)(c->point < border);
-            const Quad range = (border & is_zero) | ((c->range - border) & ~is_zero);
+            const Quad range = quad_either(is_zero, border, c->range - border);
             const Quad room = quad_room(range);
             c->point = quad_up(c->point - (border & ~is_zero), room) |
                        quad_down(c->ahead, 64 - room);
@@ -123,7 +127,7 @@ static ALWAYS_INLINE void dematch_steps(Coder *restrict coders, uint64_t total, 
             Coder *c = coders + v;
             const Quad border = border_of(c->range, c->zeros, total, inverse);
             const Quad is_zero = (c->symbols & 1) - 1;
-            const Quad range = (border & is_zero) | ((c->range - border) & ~is_zero);
+            const Quad range = quad_either(is_zero, border, c->range - border);
             const Quad room = quad_room(range);
             add_to_sum(c, border & ~is_zero);
             c->high = quad_up(c->high, room) | quad_down(c->low, 64 - room);
