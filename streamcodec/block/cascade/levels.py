@@ -93,13 +93,14 @@ class RootCells(SpreadPart):
         super().__init__(spans)
         self._blank = np.tile(route.edges % q, len(spans)).astype(np.uint8)
         cells = [(at + i * len(route.edges), c) for i in range(len(spans)) for at, c in route.cells]
-        self._count, self.starts = len(cells), self.places[[at for at, _ in cells]]
+        firsts = np.array([at for at, _ in cells])
+        self._count, self.starts = len(cells), self.places[firsts]
         numbers: dict[Cell, list[int]] = defaultdict(list)
         for number, (_, cell) in enumerate(cells):
             numbers[cell].append(number)
         # For each kind of cell: the numbers of those, and their own symbols as [cell, place].
-        self._kinds: list[tuple[Cell, list[int], Numbers]] = [
-            (cell, some, np.add.outer([cells[n][0] for n in some], np.arange(len(cell.edges))))
+        self._kinds: list[tuple[Cell, Numbers, Numbers]] = [
+            (cell, np.array(some), np.add.outer(firsts[some], np.arange(len(cell.edges))))
             for cell, some in numbers.items()
         ]
         # Shuffled, so that the bits of a damaged cell are on checks that lie apart.
@@ -111,12 +112,12 @@ class RootCells(SpreadPart):
         slots[:, self._slots] = bits
         values, symbols = np.packbits(slots, axis=1), np.tile(self._blank, (len(bits), 1))
         for cell, numbers, own in self._kinds:
-            symbols[:, own] = cell.codebook[values[:, numbers]]
+            symbols[:, own] = cell.codebook.take(values.take(numbers, axis=1), axis=0)
         return symbols
 
     def beliefs(self, log_likelihoods: Floats) -> Ratios:
         """From [own symbol, observation] to beliefs in its bits, as [row, lane]."""
         slots = np.empty((self._count, CELL_BITS), np.int16)
         for cell, numbers, own in self._kinds:
-            slots[numbers] = cell.beliefs(log_likelihoods[own])
+            slots[numbers] = cell.beliefs(log_likelihoods.take(own, axis=0))
         return slots.take(self._slots).reshape(-1, LANES)

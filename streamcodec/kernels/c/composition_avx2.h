@@ -96,12 +96,12 @@ static void match_wide(const Compositions *list, const uint8_t *messages, size_t
         for (size_t total = counts[0] + counts[1], steps; total; total -= steps, words += steps) {
             steps = smaller(total, 8);
             match_steps(coders, total, steps, messages, stride);
+            uint64_t symbols[WIDE];
+            for (size_t v = 0; v < QUADS; v++) memcpy(symbols + 4 * v, &coders[v].symbols, 32);
             for (size_t m = 0; m < WIDE; m++) {
-                const uint64_t symbols = coders[m / 4].symbols[m % 4] >> 8 * (8 - steps);
-                if (steps == 8) store64(words + m * list->length, symbols);
-                else
-                    for (size_t i = 0; i < steps; i++)
-                        words[m * list->length + i] = (uint8_t)(symbols >> 8 * i);
+                uint8_t *word = words + m * list->length;
+                if (steps == 8) store64(word, symbols[m]);
+                else memcpy(word, (uint8_t *)(symbols + m + 1) - steps, steps);
             }
         }
     }

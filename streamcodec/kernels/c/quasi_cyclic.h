@@ -18,7 +18,7 @@ typedef struct {
 
 /* Bit `lane` of the result is bit `lane + shift` of the value. */
 static inline uint16_t rotated(uint16_t value, size_t shift) {
-    return (uint16_t)(value * 0x10001u >> shift % LANES);
+    return (uint16_t)(value >> shift % LANES | value << -shift % LANES);
 }
 
 /* Returns 0 if out of memory. Bit d of met[a][b]: a shift in row a was d above one in b. */
