@@ -104,8 +104,6 @@ class Cascade:
             if symbols is None:
                 return channel.likeliest(self.length)
             level.put(symbols[None], block)
-            if level is self.levels[-1]:
-                self.root.put(self.root.encode(level.check_bits(symbols[None])), block)
             if number > 0:
                 (bits,), (is_walk,) = level.decode(symbols[None])
                 if not is_walk:
@@ -113,6 +111,8 @@ class Cascade:
                 channel.learn(level.places, symbols)
                 rows = self.levels[number - 1].code.rows
                 checks = np.packbits(bits[: LANES * rows], bitorder="little").view("<u2")
+        last = self.levels[-1]
+        self.root.put(self.root.encode(last.check_bits(last.take(block))), block)
         return block.ravel()
 
 
