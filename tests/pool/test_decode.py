@@ -158,9 +158,10 @@ def test_similar_presets_are_told_apart(chain):
     assert decode_pool(pool_of(12_000, chain=chain)) == file_of(12_000)
 
 
-def test_very_poor_reads_are_not_taken_for_a_chain_with_shorter_indexes():
+@pytest.mark.parametrize("seed", range(3))
+def test_very_poor_reads_are_not_taken_for_a_chain_with_shorter_indexes(seed):
     strands = pool_of(19_456, version=1)
-    reads = sequence(strands, np.random.default_rng(0), depth=30, errors=0.32, even=True)
+    reads = sequence(strands, np.random.default_rng(seed), depth=30, errors=0.32, even=True)
     found = PoolDecoder(None, None, 1)._identify(
         Reads.of([codes_of("".join(reads).encode())], [np.array([*map(len, reads)])])
     )
