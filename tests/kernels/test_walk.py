@@ -6,9 +6,13 @@ import pytest
 from streamcodec import BlockCode
 from tests.kernels.harness import agreed
 
+LONG_LOOPS = "00000=2,00001=5,00010=5,00100=5,01000=5,10000=5"  # eight of them exceed 16 symbols
+
 
 @pytest.mark.parametrize("length", [128, 131, 207])
-@pytest.mark.parametrize("chain", ["no-11", "0=5,1=2", "000=3,001=2,010=2,100=2", "rll-1-7"])
+@pytest.mark.parametrize(
+    "chain", ["no-11", "0=5,1=2", "000=3,001=2,010=2,100=2", LONG_LOOPS, "rll-1-7"]
+)
 def test_batches_with_a_few_bad_blocks(chain, length):
     code, rng = BlockCode(chain, length), np.random.default_rng(length)
     exits, size = code._code.tables.exits, int(code._code.tables.compositions.sum()) + length

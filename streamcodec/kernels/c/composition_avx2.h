@@ -1,7 +1,8 @@
 /* The steps of composition_steps.h for two symbols, on WIDE messages at once, four to a vector.
  *
  * A step uses at most 16 bits of a message, and four steps at most 56. So the message is read or
- * written once in four steps, and the word once in eight.
+ * written once in four steps, and the word once in eight. Nearly every turn of eight steps is *usual*,
+ * and then needs fewer instructions.
  */
 
 #define WIDE 16
@@ -26,18 +27,39 @@ static inline Quad quad_either(Quad mask, Quad yes, Quad no) {
     return (Quad)_mm256_blendv_pd((__m256d)no, (__m256d)yes, (__m256d)mask);
 }
 
-/* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. */
-static inline Quad border_of(Quad range, Quad zeros, uint64_t total, uint64_t inverse) {
-    const Quad low = (Quad){0} + inverse, high = low >> 32, top = range >> 32;
-    const Quad middle = low_product(top, low) + (low_product(range, low) >> 32);
-    const Quad unit = low_product(top, high) + (middle >> 32) +
-                      ((low_product(range, high) + (middle & 0xFFFFFFFF)) >> 32);
-    const Quad border = low_product(unit, zeros) + (low_product(unit >> 32, zeros) << 32);
-    return quad_either((Quad)(zeros == total), range, border);
+typedef struct {
+    Quad range, zeros, bit, symbols;
+    Quad point, ahead; /* to match: the point, and the message after it */
+    Quad low, high;    /* to dematch: the sum of the parts' starts, in 128 bits */
+} Coder;
+
+/* Whether each symbol keeps over 1/64 of every composition for eight steps, in none of which the total
+ * is a power of 2. Then a step uses at most 8 bits of a message, and all eight at most 56. */
+static inline int is_usual_turn(const Coder *coders, uint64_t total) {
+    if (total < 32 || (total ^ (total - 8)) > total - 8) return 0;
+    const uint64_t least = 8 + total / 64;
+    Quad margins = {0};
+    for (size_t v = 0; v < QUADS; v++)
+        margins |= (coders[v].zeros - least) | (total - least - coders[v].zeros);
+    return !_mm256_movemask_pd((__m256d)margins);
 }
 
-static inline Quad quad_room(Quad range) {
-    return ((Quad)(range >> 56 == 0) & 8) + ((Quad)(range >> 48 == 0) & 8);
+/* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. */
+static ALWAYS_INLINE Quad border_of(Quad range, Quad zeros, uint64_t total, int is_usual) {
+    const Quad low = (Quad){0} + UINT64_MAX / total, high = low >> 32, top = range >> 32;
+    const Quad middle = low_product(top, low) + (low_product(range, low) >> 32);
+    const Quad other = low_product(range, high);
+    /* The sum of these two fits in 64 bits, unless the total is a power of 2. */
+    const Quad carried = is_usual ? (middle + other) >> 32
+                                  : (middle >> 32) + ((other + (middle & 0xFFFFFFFF)) >> 32);
+    const Quad unit = low_product(top, high) + carried;
+    const Quad border = low_product(unit, zeros) + (low_product(unit >> 32, zeros) << 32);
+    return is_usual ? border : quad_either((Quad)(zeros == total), range, border);
+}
+
+static ALWAYS_INLINE Quad quad_room(Quad range, int is_usual) {
+    const Quad first = (Quad)(range >> 56 == 0) & 8;
+    return is_usual ? first : first + ((Quad)(range >> 48 == 0) & 8);
 }
 
 static ALWAYS_INLINE Quad load_quad(const uint8_t *from, size_t apart, size_t size) {
@@ -54,30 +76,26 @@ static inline Quad fetch_ahead(const uint8_t *messages, size_t stride, Quad bit)
     return ahead;
 }
 
-typedef struct {
-    Quad range, zeros, bit, symbols;
-    Quad point, ahead; /* to match: the point, and the message after it */
-    Quad low, high;    /* to dematch: the sum of the parts' starts, in 128 bits */
-} Coder;
-
+/* `zeros` gets [vector][step]: a bit for each lane that wrote a 0. */
 static ALWAYS_INLINE void match_steps(Coder *restrict coders, uint64_t total, size_t steps,
-                                     const uint8_t *messages, size_t stride) {
+                                      const uint8_t *messages, size_t stride,
+                                      uint8_t (*restrict zeros)[8], int is_usual) {
     for (size_t step = 0; step < steps; step++, total--) {
-        const uint64_t inverse = UINT64_MAX / total;
         for (size_t v = 0; v < QUADS; v++) {
             Coder *c = coders + v;
-            if (step % 4 == 0) c->ahead = fetch_ahead(messages + 4 * v * stride, stride, c->bit);
-            const Quad border = border_of(c->range, c->zeros, total, inverse);
+            if (step % (is_usual ? 8 : 4) == 0)
+                c->ahead = fetch_ahead(messages + 4 * v * stride, stride, c->bit);
+            const Quad border = border_of(c->range, c->zeros, total, is_usual);
             const Quad is_zero = (Quad)(c->point < border);
             const Quad range = quad_either(is_zero, border, c->range - border);
-            const Quad room = quad_room(range);
+            const Quad room = quad_room(range, is_usual);
             c->point = quad_up(c->point - (border & ~is_zero), room) |
                        quad_down(c->ahead, 64 - room);
             c->ahead = quad_up(c->ahead, room);
             c->range = quad_up(range, room);
             c->bit += room;
             c->zeros += is_zero;
-            c->symbols = c->symbols >> 8 | (~is_zero & (uint64_t)1 << 56);
+            zeros[v][step] = (uint8_t)_mm256_movemask_pd((__m256d)is_zero);
         }
     }
 }
@@ -95,13 +113,13 @@ static void match_wide(const Compositions *list, const uint8_t *messages, size_t
         for (size_t v = 0; v < QUADS; v++) coders[v].zeros = (Quad){0} + counts[0];
         for (size_t total = counts[0] + counts[1], steps; total; total -= steps, words += steps) {
             steps = smaller(total, 8);
-            match_steps(coders, total, steps, messages, stride);
-            uint64_t symbols[WIDE];
-            for (size_t v = 0; v < QUADS; v++) memcpy(symbols + 4 * v, &coders[v].symbols, 32);
+            uint8_t zeros[QUADS][8] = {{0}};
+            if (is_usual_turn(coders, total)) match_steps(coders, total, 8, messages, stride, zeros, 1);
+            else match_steps(coders, total, steps, messages, stride, zeros, 0);
             for (size_t m = 0; m < WIDE; m++) {
-                uint8_t *word = words + m * list->length;
-                if (steps == 8) store64(word, symbols[m]);
-                else memcpy(word, (uint8_t *)(symbols + m + 1) - steps, steps);
+                const uint64_t symbols = ~load64(zeros[m / 4]) >> m % 4 & 0x0101010101010101;
+                if (steps == 8) store64(words + m * list->length, symbols);
+                else memcpy(words + m * list->length, &symbols, steps);
             }
         }
     }
@@ -120,15 +138,14 @@ static inline void add_to_sum(Coder *c, Quad value) {
 }
 
 static ALWAYS_INLINE void dematch_steps(Coder *restrict coders, uint64_t total, size_t steps,
-                                       uint64_t *sums, size_t stride) {
+                                       uint64_t *sums, size_t stride, int is_usual) {
     for (size_t step = 0; step < steps; step++, total--) {
-        const uint64_t inverse = UINT64_MAX / total;
         for (size_t v = 0; v < QUADS; v++) {
             Coder *c = coders + v;
-            const Quad border = border_of(c->range, c->zeros, total, inverse);
+            const Quad border = border_of(c->range, c->zeros, total, is_usual);
             const Quad is_zero = (c->symbols & 1) - 1;
             const Quad range = quad_either(is_zero, border, c->range - border);
-            const Quad room = quad_room(range);
+            const Quad room = quad_room(range, is_usual);
             add_to_sum(c, border & ~is_zero);
             c->high = quad_up(c->high, room) | quad_down(c->low, 64 - room);
             c->low = quad_up(c->low, room);
@@ -136,7 +153,7 @@ static ALWAYS_INLINE void dematch_steps(Coder *restrict coders, uint64_t total, 
             c->bit += room;
             c->zeros += is_zero;
             c->symbols >>= 8;
-            if (step % 4 == 3 || step + 1 == steps)
+            if ((!is_usual && step == 3) || step + 1 == steps)
                 flush_high(c, sums + 4 * v * (stride + 8), stride);
         }
     }
@@ -158,7 +175,8 @@ static void dematch_wide(const Compositions *list, const uint8_t *words, uint8_t
                                                : load_quad(from, list->length, steps);
                 faults[v] |= coders[v].symbols & ~(uint64_t)0x0101010101010101;
             }
-            dematch_steps(coders, total, steps, sums, stride);
+            if (is_usual_turn(coders, total)) dematch_steps(coders, total, 8, sums, stride, 1);
+            else dematch_steps(coders, total, steps, sums, stride, 0);
         }
         for (size_t v = 0; v < QUADS; v++) faults[v] |= coders[v].zeros;
     }

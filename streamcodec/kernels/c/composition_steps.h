@@ -18,13 +18,9 @@ static inline uint64_t high_product(uint64_t a, uint64_t b) {
 #endif
 }
 
-/* The bits of the whole zero bytes at the top of a range, which is never zero. */
+/* The bits of the whole zero bytes at the top of a range. Two such bytes are rare. */
 static inline unsigned room_in(uint64_t range) {
-#ifdef __GNUC__
-    return (unsigned)__builtin_clzll(range) & 56;
-#else
-    return range >> 56 ? 0 : range >> 48 ? 8 : 16;
-#endif
+    return RARELY(range < FIRST_RANGE >> 8) ? 16 : 8 * (unsigned)(range < FIRST_RANGE);
 }
 
 static inline uint64_t load_big_endian(const uint8_t *from) { return swap_bytes(load64(from)); }
@@ -33,10 +29,11 @@ static inline uint64_t load_big_endian(const uint8_t *from) { return swap_bytes(
 static ALWAYS_INLINE size_t take_at(uint32_t *left, size_t q, uint32_t total, uint64_t unit,
                                     uint64_t *point, uint64_t *range) {
     if (q == 2) {
-        const uint64_t border = either(left[0] == total, *range, unit * left[0]);
+        const uint64_t border = RARELY(left[0] == total) ? *range : unit * left[0];
         const size_t symbol = *point >= border;
-        *point -= either((int)symbol, border, 0);
-        *range = either((int)symbol, *range - border, border);
+        const uint64_t if_one = -(uint64_t)symbol; /* a mask, since gcc would branch */
+        *point -= border & if_one;
+        *range = border + ((*range - 2 * border) & if_one);
         left[0] -= (uint32_t)!symbol;
         return symbol;
     }

@@ -51,38 +51,40 @@ static ALWAYS_INLINE void walk_some(const Exits *exits, Stop *stops, uint8_t *wo
     }
 }
 
-/* Returns 0 if out of memory. */
-static ALWAYS_INLINE int walk_all(const Exits *exits, uint8_t *words, size_t size, uint8_t *blocks,
-                                  size_t length, uint8_t *valid, int is_back, size_t count) {
+/* These two return 0 if out of memory. */
+static int walk(const Exits *exits, const uint8_t *words, size_t size, uint8_t *blocks,
+                size_t length, size_t count) {
     Stop *stops = new_stops(exits);
     if (!stops) return 0;
-    StepTable *table = new_step_table(exits, length, count, is_back);
+    LoopTable *table = new_loop_table(exits, count * length);
     for (size_t m = 0, some; m < count; m += some) {
-        uint8_t *word = words + m * size, *block = blocks + m * length;
-        uint8_t *verdict = is_back ? valid + m : NULL;
+        uint8_t *word = (uint8_t *)words + m * size, *block = blocks + m * length;
         some = smaller(count - m, WALKERS);
-        if (table && walk_by_table(exits, table, word, block, length, is_back)) {
-            if (is_back) *verdict = 1;
-            some = 1;
-        } else if (some == WALKERS) {
-            walk_some(exits, stops, word, size, block, length, verdict, is_back, WALKERS);
-        } else {
-            walk_some(exits, stops, word, size, block, length, verdict, is_back, some);
-        }
+        if (table && walk_by_table(exits, table, word, block, length)) some = 1;
+        else if (some == WALKERS) walk_some(exits, stops, word, size, block, length, NULL, 0, WALKERS);
+        else walk_some(exits, stops, word, size, block, length, NULL, 0, some);
     }
     free(table);
     free(stops);
     return 1;
 }
 
-static int walk(const Exits *exits, const uint8_t *words, size_t size, uint8_t *blocks,
-                size_t length, size_t count) {
-    return walk_all(exits, (uint8_t *)words, size, blocks, length, NULL, 0, count);
-}
-
 static int unwalk(const Exits *exits, const uint8_t *blocks, size_t length, uint8_t *words,
                   size_t size, uint8_t *valid, size_t count) {
-    return walk_all(exits, words, size, (uint8_t *)blocks, length, valid, 1, count);
+    Stop *stops = new_stops(exits);
+    if (!stops) return 0;
+    StepTable *table = new_step_table(exits, length, count);
+    for (size_t m = 0, some; m < count; m += some) {
+        uint8_t *word = words + m * size, *block = (uint8_t *)blocks + m * length;
+        some = smaller(count - m, WALKERS);
+        if (table && unwalk_by_table(exits, table, word, block, length)) some = valid[m] = 1;
+        else if (some == WALKERS)
+            walk_some(exits, stops, word, size, block, length, valid + m, 1, WALKERS);
+        else walk_some(exits, stops, word, size, block, length, valid + m, 1, some);
+    }
+    free(table);
+    free(stops);
+    return 1;
 }
 
 /* Each word has `size` bytes, and each walk `length` steps. */
