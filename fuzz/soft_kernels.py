@@ -123,6 +123,12 @@ def read_pieces(choices):
     return [tables, count, symbols, first_symbol, np.zeros_like(messages), first_bit, valid]
 
 
+def copy_spans(choices):
+    rng, rows, count = _rng(choices), choices.between(1, 3), choices.between(1, 4)
+    source = rng.integers(0, 256, (rows, 40), np.uint8)
+    return [rng.integers(0, 20, (count, 3), np.uint32), source, np.zeros((rows, 38), np.uint8)]
+
+
 def propagate(choices):
     rng, width, symbols = _rng(choices), choices.between(1, 4), choices.between(40, 60)
     checks = matrix.row_checks(symbols * width, choices.between(16, 30))

@@ -66,11 +66,12 @@ def _staircase(columns: Numbers) -> list[tuple[Numbers, Numbers]]:
 
 
 def _stair_values(sums: Units) -> Units:
-    """[sequence, stair]: the columns of a staircase that cancel these sums. It spoils them."""
-    first = np.bitwise_xor.reduce(sums, axis=1)
-    sums[:, 0] ^= first >> 1 | first << LANES - 1
-    sums[:, sums.shape[1] // 2] ^= first
-    return np.column_stack([first, np.bitwise_xor.accumulate(sums[:, :-1], axis=1)])
+    """[sequence, stair]: the columns of a staircase that cancel these sums."""
+    running = np.bitwise_xor.accumulate(sums, axis=1)
+    first = running[:, -1:]
+    stairs = np.concatenate([first, running[:, :-1] ^ (first >> 1 | first << LANES - 1)], axis=1)
+    stairs[:, sums.shape[1] // 2 + 1 :] ^= first
+    return stairs
 
 
 @lru_cache(maxsize=4)

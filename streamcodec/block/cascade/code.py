@@ -9,7 +9,7 @@ import xxhash
 from numpy.typing import NDArray
 
 from streamcodec.block.cascade.channel import HardSymbols, Reception, SoftValues
-from streamcodec.block.cascade.levels import Messages, RootCells, SpreadPart, Walks
+from streamcodec.block.cascade.levels import Messages, RootCells, Walks
 from streamcodec.block.cascade.plan import CHECKSUM_BITS, Plan, planner_of
 from streamcodec.block.cascade.stock import Level, RootPlan
 from streamcodec.block.cascade.uniform import Balance, WalksWithParity
@@ -61,19 +61,12 @@ class Cascade:
         """Whole blocks, from [block, own symbol] of the first levels."""
         for before, level in list(pairwise(self.levels))[len(known) - 1 :]:
             known.append(level.encode(before.checks(known[-1])))
-        known.append(self.root.after(known[-1]))
-        pieces = [known[part][index] for part, index in self._order]
-        if len(self._filler):
-            pieces.append(self._filler[None].repeat(len(known[0]), axis=0))
-        return np.concatenate(pieces, axis=1)
-
-    @cached_property
-    def _order(self) -> list[tuple[int, tuple[slice, slice]]]:
-        """For each piece of a block: its part's number, and its index in [block, own symbol]."""
-        parts: list[SpreadPart] = [*self.levels, self.root]
-        found = [(*piece, number) for number, part in enumerate(parts) for piece in part.pieces()]
-        found.sort(key=lambda each: each[0])
-        return [(number, (slice(None), own)) for _, own, number in found]
+        blocks = np.empty((len(known[0]), self.length), np.uint8)
+        for level, symbols in zip(self.levels, known, strict=True):
+            level.put(symbols, blocks)
+        self.root.put(self.root.after(known[-1]), blocks)
+        blocks[:, self.length - len(self._filler) :] = self._filler
+        return blocks
 
     def _checksums(self, messages: Bytes) -> Bytes:
         digests = b"".join([xxhash.xxh3_64_digest(message, self.bits) for message in messages])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import accumulate, groupby, islice, pairwise
+from itertools import accumulate, groupby, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,16 +50,21 @@ class SpreadPart:
     def __init__(self, chain: Chain, spans: list[slice]) -> None:
         self._chain = chain
         self._spans = spans
-        self._starts = list(accumulate((span.stop - span.start for span in spans), initial=0))
+        sizes = [span.stop - span.start for span in spans]
+        self._starts = list(accumulate(sizes, initial=0))
+        in_block, in_own = [span.start for span in spans], self._starts[:-1]
+        self._taken = np.column_stack([in_block, in_own, sizes]).astype(np.uint32)
+        self._put = np.column_stack([in_own, in_block, sizes]).astype(np.uint32)
 
     def take(self, blocks: Bytes) -> Bytes:
         """From [block, place] to [block, own symbol]."""
-        return np.concatenate([blocks[:, span] for span in self._spans], axis=1)
+        symbols = np.empty((len(blocks), self._starts[-1]), np.uint8)
+        run.copy_spans(self._taken, np.ascontiguousarray(blocks), symbols)
+        return symbols
 
-    def pieces(self) -> Iterator[tuple[int, slice]]:
-        """Where each starts in the block, and which of the part's own symbols it has."""
-        for span, (start, end) in zip(self._spans, pairwise(self._starts), strict=True):
-            yield span.start, slice(start, end)
+    def put(self, symbols: Bytes, blocks: Bytes) -> None:
+        """The other way."""
+        run.copy_spans(self._put, symbols, blocks)
 
     @cached_property
     def places(self) -> Indices:
@@ -151,6 +156,9 @@ class RootCells(SpreadPart):
         ]
         # Shuffled, so that the bits of a damaged cell are on checks that lie apart.
         self._slots = permutation(CELL_BITS * len(cells), Seed.ROOT_BITS)[: LANES * plan.rows]
+        # [slot]: its bit. A spare slot has the zero after them all.
+        self._sources = np.full(CELL_BITS * len(cells), len(self._slots))
+        self._sources[self._slots] = np.arange(len(self._slots))
 
     @cached_property
     def _lanes(self) -> list[Indices]:
@@ -163,10 +171,9 @@ class RootCells(SpreadPart):
 
     def after(self, last_level: Bytes) -> Bytes:
         """From that level's [block, own symbol] to its own."""
-        bits = np.unpackbits(self._level.checks(last_level), axis=1)
-        slots = np.zeros((len(bits), CELL_BITS * self._count), np.uint8)
-        slots[:, self._slots] = bits
-        values, symbols = np.packbits(slots, axis=1), np.tile(self._blank, (len(bits), 1))
+        bits = np.unpackbits(self._level.checks(last_level), axis=1, count=len(self._slots) + 1)
+        values = np.packbits(bits.take(self._sources, axis=1), axis=1)
+        symbols = self._blank[None].repeat(len(bits), axis=0)
         for cell, numbers, own in self._kinds:
             symbols[:, own] = cell.codebook.take(values.take(numbers, axis=1), axis=0)
         return symbols

@@ -26,6 +26,7 @@
 #include "reroute.h"
 #include "rules.h"
 #include "scaling.h"
+#include "spans.h"
 #include "tracks.h"
 #include "transpose.h"
 #include "trellis.h"
@@ -43,7 +44,7 @@
 
 PyMethodDef KERNELS[] = {
     K(add_product), K(advance), K(advance_soft),
-    K(connect), K(correct), K(costs_of_samples), K(costs_of_symbols),
+    K(connect), K(copy_spans), K(correct), K(costs_of_samples), K(costs_of_symbols),
     K(costs_of_table), K(count), K(dematch), K(eliminate), K(fill), K(fill_erasures),
     K(find_markers), K(follow_shares), K(gather), K(lifted_syndromes), K(locate), K(match),
     K(nearby), K(pick_checks), K(place), K(propagate), K(rank), K(read_cells), K(read_rows),

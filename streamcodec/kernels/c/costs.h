@@ -96,17 +96,18 @@ static void costs_of_samples(const float *samples, const float *means, size_t ob
 static void costs_of_symbols(const uint8_t *symbols, const uint8_t *table, size_t rows,
                              size_t observations, const uint32_t *places, size_t steps,
                              Costs *restrict costs) {
-    for (; steps--; places += LANES, costs += observations) {
-        uint8_t gathered[LANES];
-        for (size_t l = 0; l < LANES; l++) gathered[l] = symbols[places[l]];
-        const Sixteen received = load16(gathered);
-        for (size_t o = 0; o < observations; o++) {
-            Sixteen cost = each_of(0);
-            for (size_t r = 0; r < rows; r++) {
-                const Sixteen own = each_of((int8_t)table[r * observations + o]);
-                cost = each_xor(cost, each_and(own, each_equal(received, each_of((int8_t)r))));
+    uint8_t gathered[GATHERED * LANES];
+    for (size_t some; steps; steps -= some, places += some * LANES, costs += some * observations) {
+        some = smaller(steps, GATHERED);
+        for (size_t i = 0; i < some * LANES; i++) gathered[i] = symbols[places[i]];
+        memset(costs, 0, some * observations * LANES);
+        for (size_t i = 0; i < rows * observations; i++) {
+            const Sixteen row = each_of((int8_t)(i / observations)), own = each_of((int8_t)table[i]);
+            for (size_t step = 0; table[i] && step < some; step++) {
+                uint8_t *cost = costs[step * observations + i % observations];
+                const Sixteen is_row = each_equal(load16(gathered + step * LANES), row);
+                store16(cost, each_xor(load16(cost), each_and(own, is_row)));
             }
-            store16(costs[o], cost);
         }
     }
 }

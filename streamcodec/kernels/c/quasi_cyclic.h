@@ -81,31 +81,44 @@ static int connect_columns(const uint8_t *weights, size_t columns, size_t rows, 
     return has_memory;
 }
 
+/* For each step, one bit of the Gray code of 8 lanes. It reads and writes whole words. */
+static void pack_lanes(const uint8_t *restrict lanes, size_t steps, size_t bit,
+                       uint8_t *restrict packed) {
+    for (size_t t = 0; t < steps; t += 8) {
+        uint64_t bits = 0;
+        for (size_t lane = 0; lane < 8; lane++) {
+            const uint64_t symbols = load64(lanes + lane * steps + t);
+            bits |= ((symbols ^ symbols >> 1) >> bit & 0x0101010101010101) << lane;
+        }
+        store64(packed + t, bits);
+    }
+}
+
 /* Parity columns count as zeros. Returns 0 if out of memory. */
 static int lifted_syndromes(const Circulants *matrix, const uint8_t *symbols, size_t length,
                             size_t width, uint16_t *out, size_t count) {
-    const size_t steps = (length + LANES - 1) / LANES;
-    uint16_t *restrict columns = calloc(steps * (width + 1 + LANES / 2) + matrix->rows, 2);
+    const size_t steps = (length + LANES - 1) / LANES, own = steps * width;
+    /* A column has its lanes twice, so that a shift rotates them. */
+    uint32_t *restrict columns = malloc(4 * (own + matrix->rows) + (LANES + 2) * steps + 3 * 8);
     if (!columns) return 0;
-    uint16_t *restrict plane = columns + steps * width + matrix->rows;
-    uint8_t *restrict labels = (uint8_t *)(plane + steps);
+    uint8_t *low = (uint8_t *)(columns + own + matrix->rows), *high = low + steps + 8;
+    uint8_t *lanes = high + steps + 8;
+    memset(columns + own, 0, 4 * matrix->rows);
+    store64(lanes + LANES * steps, 0);
     for (; count--; symbols += length, out += matrix->rows) {
-        for (size_t i = 0; i < length; i++) labels[i] = symbols[i] ^ symbols[i] >> 1;
-        for (size_t i = length; i < steps * LANES; i++) labels[i] = labels[i - length];
+        memcpy(lanes, symbols, length);
+        for (size_t i = length; i < steps * LANES; i++) lanes[i] = lanes[i - length];
         for (size_t bit = 0; bit < width; bit++) {
-            memset(plane, 0, 2 * steps);
-            for (size_t lane = 0; lane < LANES; lane++) {
-                const uint8_t mask = (uint8_t)(1 << bit), *segment = labels + lane * steps;
-                const uint16_t one = (uint16_t)(1 << lane);
-                for (size_t t = 0; t < steps; t++) plane[t] |= segment[t] & mask ? one : 0;
-            }
-            for (size_t t = 0; t < steps; t++) columns[t * width + bit] = plane[t];
+            pack_lanes(lanes, steps, bit, low);
+            pack_lanes(lanes + 8 * steps, steps, bit, high);
+            for (size_t t = 0; t < steps; t++)
+                columns[t * width + bit] = (low[t] | (uint32_t)high[t] << 8) * 0x10001;
         }
         for (size_t r = 0; r < matrix->rows; r++) {
-            uint16_t sum = 0;
+            uint32_t sum = 0;
             for (size_t e = matrix->starts[r]; e < matrix->starts[r + 1]; e++)
-                sum ^= rotated(columns[matrix->entries[e] / LANES], matrix->entries[e]);
-            out[r] = sum;
+                sum ^= columns[matrix->entries[e] / LANES] >> matrix->entries[e] % LANES;
+            out[r] = (uint16_t)sum;
         }
     }
     free(columns);

@@ -85,16 +85,18 @@ class CascadeScheme(RatedScheme):
         code, body = self.cascade(height), self.body_of(frame, height)
         rooms, (ok,) = code.read(body[None])
         if ok:
-            return rooms[0], self._wrong(frame, body, height)
+            return rooms[0], self._wrong_outside(frame, body, height)
         received = code.hard(body) if soft is None else code.soft(self.body_of(soft, height))
         mended = code.mend(received)
         if mended is None:
             return None, 0
-        return mended.message, self._wrong(frame, code.sent(mended), height)
+        sent = code.sent(mended)
+        wrong = int(np.count_nonzero(sent != body))
+        return mended.message, wrong + self._wrong_outside(frame, sent, height)
 
-    def _wrong(self, frame: Bytes, body: Bytes, height: int) -> int:
-        """How many symbols after the preamble are not as they were sent, with this body."""
-        return int(np.count_nonzero(body != self.body_of(frame, height)))
+    def _wrong_outside(self, frame: Bytes, body: Bytes, height: int) -> int:
+        """How many symbols outside the preamble and this body are not as they were sent."""
+        return 0
 
 
 def spread(chain: Chain, length: int, full: int) -> int:

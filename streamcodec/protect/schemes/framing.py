@@ -142,15 +142,40 @@ class Framing:
             return body
         first = len(body) - len(starts) * stretch
         stretches = body[first:].reshape(len(starts), stretch)
+        frame = np.empty(len(body) + len(starts) * self.pilot_length, np.uint8)
+        frame[:first] = body[:first]
+        turns = frame[first:].reshape(len(starts), -1)
+        turns[:, :stretch] = stretches
+        turns[:, stretch:] = self._pilots_after(stretches)
+        return frame
+
+    def wrong_in_pilots(self, frame: Bytes, body: Bytes, height: int) -> int:
+        """How many symbols of a frame's pilots are not those that go with this body."""
+        starts, stretch = self.layout(height)
+        if not len(starts):
+            return 0
+        stretches = body[-len(starts) * stretch :].reshape(len(starts), stretch)
+        turns = frame[starts[0] - stretch : self._lengths[height]].reshape(len(starts), -1)
+        return int(np.count_nonzero(turns[:, stretch:] != self._pilots_after(stretches)))
+
+    def _pilots_after(self, stretches: Bytes) -> Bytes:
+        """[pilot, place], for stretches [pilot, place] of the body."""
+        digits, codes, pilots = self._pilots_by_code
+        ends = stretches[:, stretches.shape[1] - self.chain.k :].dot(digits)
+        numbers = codes.searchsorted(ends) * self.pilots.shape[1] + np.arange(len(stretches))
+        return pilots.take(numbers, axis=0)
+
+    @cached_property
+    def _pilots_by_code(self) -> tuple[Numbers, Numbers, Bytes]:
+        """A vertex's *code* is the number that it spells.
+
+        These are the worth of each digit, the rising codes of all vertices but the last, and the
+        pilots as [vertex and pilot, place].
+        """
         k = self.chain.k
         digits = len(self.chain.alphabet) ** np.arange(k)[::-1]
-        codes = self.pilots[:, 0, :k] @ digits  # [vertex], rising
-        vertices = np.searchsorted(codes[:-1], stretches[:, stretch - k :] @ digits)
-        pilots = self.pilots[vertices, np.arange(len(starts)), k:]
-        frame = np.empty(len(body) + pilots.size, np.uint8)
-        frame[:first] = body[:first]
-        np.concatenate([stretches, pilots], axis=1, out=frame[first:].reshape(len(starts), -1))
-        return frame
+        pilots = np.ascontiguousarray(self.pilots[:, :, k:]).reshape(-1, self.pilot_length)
+        return digits, self.pilots[:-1, 0, :k] @ digits, pilots
 
     def without_pilots(self, frame: np.ndarray, height: int) -> np.ndarray:
         """The body's part of a frame's symbols, or of anything else that has one item a place."""

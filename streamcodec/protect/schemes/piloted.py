@@ -65,6 +65,5 @@ class PilotedScheme(CascadeScheme):
     def encode_body(self, room: Bytes, height: int) -> Bytes:
         return self.framing.with_pilots(super().encode_body(room, height), height)
 
-    def _wrong(self, frame: Bytes, body: Bytes, height: int) -> int:
-        after = frame[self.framing.length : self.length(height)]
-        return int(np.count_nonzero(after != self.framing.with_pilots(body, height)))
+    def _wrong_outside(self, frame: Bytes, body: Bytes, height: int) -> int:
+        return self.framing.wrong_in_pilots(frame, body, height)
