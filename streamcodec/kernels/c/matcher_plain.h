@@ -2,11 +2,13 @@
  *
  * Unranking takes a batch of rows down the levels together, in two short passes, so that the slow
  * parts of different rows overlap. Ranking has no division to hide, so it takes a row at a time,
- * though only a few levels of it.
+ * though only a few levels of it. The tables of patterns are too large for the nearest cache, so
+ * both look them up in a pass of its own, in which nothing waits for a lookup.
  * Columns are held to their level, and exponents to their segment, before they address anything.
  */
 
 #define MOST_FALL 28 /* of the exponent, in one step */
+#define SPAN 16      /* levels whose units are read or written together */
 
 /* The number of ones in the next unit: how many of below[1..16], which rise, are at most x. */
 static inline size_t weight_for(const State *state, uint32_t x) {
@@ -44,9 +46,10 @@ static inline void choose_weights(Place *places, size_t rows, const State *level
     }
 }
 
+/* `choices` gets each row's place in pattern_by_rank. */
 static inline void choose_patterns(Place *places, size_t rows, const State *next_level, size_t bits,
-                                   const uint8_t *message, uint16_t *unit, size_t units) {
-    for (Place *at = places; at < places + rows; at++, unit += units) {
+                                   const uint8_t *message, uint16_t *choices) {
+    for (Place *at = places; at < places + rows; at++) {
         const State *next = next_level + at->column;
         const size_t exponent = smaller(next->exponent, bits), bit = at->start + exponent;
         const uint32_t scale = 1u << (at->exponent - exponent) % 32;
@@ -55,8 +58,15 @@ static inline void choose_patterns(Place *places, size_t rows, const State *next
         const uint32_t count = next->below[17] + !next->below[17];
         at->x = y % count;
         at->exponent = (uint32_t)exponent;
-        *unit = pattern_by_rank[(uint16_t)(at->first_pattern + y / count)];
+        *choices++ = (uint16_t)(at->first_pattern + y / count);
     }
+}
+
+/* Volatile keeps the compiler from turning plain loads and stores into slower shuffles. */
+static inline void write_units(uint16_t (*choices)[BATCH], size_t count, volatile uint16_t *units,
+                               size_t stride, size_t rows) {
+    for (size_t row = 0; row < rows; row++, units += stride)
+        for (size_t i = 0; i < count; i++) units[i] = pattern_by_rank[choices[i][row]];
 }
 
 static void unrank_segment(const Matcher *matcher, const Segment *segment, const uint8_t *message,
@@ -65,16 +75,19 @@ static void unrank_segment(const Matcher *matcher, const Segment *segment, const
     const State *level = matcher->states + segment->first_state + levels * width;
     const size_t bits = segment->bits, top = smaller(level[segment->band].exponent, bits);
     Place places[BATCH];
+    uint16_t choices[SPAN][BATCH];
 
     for (size_t row = 0; row < rows; row++, bit += matcher->row_bits) {
         const uint32_t x = (uint32_t)get_bits(message, bit + top, (bits - top) % 32);
         places[row] = (Place){bit, x, segment->band, (uint32_t)top, 0};
     }
-    for (size_t left = levels; left > 0; left--, level -= width) {
-        const size_t drift = centre(segment, left) - centre(segment, left - 1);
+    for (size_t unit = levels; unit-- > 0; level -= width) {
+        const size_t drift = centre(segment, unit + 1) - centre(segment, unit);
         choose_weights(places, rows, level, drift, width - 1);
-        choose_patterns(places, rows, level - width, bits, message, words + segment->unit + left - 1,
-                        matcher->units);
+        choose_patterns(places, rows, level - width, bits, message, choices[unit % SPAN]);
+        if (unit % SPAN == 0)
+            write_units(choices, smaller(SPAN, levels - unit), words + segment->unit + unit,
+                        matcher->units, rows);
     }
 }
 
@@ -92,28 +105,40 @@ static void unrank(const Matcher *matcher, const uint8_t *message, size_t bit, u
  * that have last fallen out of x: those of one step, and the rest of their first byte. */
 #define X_AT (MOST_FALL + 7)
 #define CLIMBERS 32 /* rows that go up the same SPAN levels in turn, which keeps those in cache */
-#define SPAN 16
 
 /* How far one row has been ranked. Its index is kept from bit -64 on. */
 typedef struct {
     uint64_t window, count;
     size_t exponent, column;
+    uint16_t ones[SPAN], ranks[SPAN]; /* of its next units */
     uint8_t index[8 + MAX_SEGMENT / 8 + 2 * SLACK];
 } Climber;
+
+static inline void read_units(const uint16_t *restrict units, size_t count, Climber *restrict row) {
+    for (size_t i = 0; i < count; i++) {
+        uint16_t x = units[i];
+        x -= x >> 1 & 0x5555;
+        x = (x & 0x3333) + (x >> 2 & 0x3333);
+        x = (x + (x >> 4)) & 0x0F0F;
+        row->ones[i] = (x + (x >> 8)) & 0xFF;
+    }
+    volatile uint16_t *ranks = row->ranks;
+    for (size_t i = 0; i < count; i++) ranks[i] = pattern_rank[units[i]];
+}
 
 /* Undoes so many steps, which yields the index from its low bits up. `drifts` has how far the centre
  * moves at each. Returns 0 if no index leads to these units. */
 static inline int climb(Climber *restrict row, const Segment *segment, const State *level,
-                        const uint8_t *drifts, const uint16_t *units, size_t steps) {
+                        const uint16_t *drifts, size_t steps) {
     const size_t width = 2 * segment->band + 1, bits = segment->bits;
     uint64_t window = row->window, count = row->count;
     size_t exponent = row->exponent, column = row->column;
     for (size_t i = 0; i < steps; i++, level += width) {
-        const size_t pattern = units[i], ones = (size_t)ones8[pattern % 256] + ones8[pattern / 256];
+        const size_t ones = row->ones[i];
         column += ones - drifts[i];
         if (column >= width) return 0;
         const State *state = level + column;
-        window += pattern_rank[pattern] * count << X_AT;
+        window += row->ranks[i] * count << X_AT;
         window >>= (state->exponent - exponent) % 64;
         window += (uint64_t)state->below[ones] << X_AT;
         exponent = state->exponent;
@@ -153,13 +178,13 @@ static int rank_segment(const Matcher *matcher, const Segment *segment, const ui
     }
     for (size_t unit = 0; unit < levels; unit += SPAN) {
         const size_t steps = smaller(SPAN, levels - unit);
-        uint8_t drifts[SPAN];
+        uint16_t drifts[SPAN];
         for (size_t i = 0; i < steps; i++)
-            drifts[i] = (uint8_t)(centre(segment, unit + i + 1) - centre(segment, unit + i));
-        for (size_t r = 0; r < rows; r++) {
-            const uint16_t *units = words + r * matcher->units + segment->unit + unit;
-            if (!climb(climbers + r, segment, level + unit * width, drifts, units, steps)) return 0;
-        }
+            drifts[i] = (uint16_t)(centre(segment, unit + i + 1) - centre(segment, unit + i));
+        for (size_t r = 0; r < rows; r++)
+            read_units(words + r * matcher->units + segment->unit + unit, steps, climbers + r);
+        for (Climber *row = climbers; row < end; row++)
+            if (!climb(row, segment, level + unit * width, drifts, steps)) return 0;
     }
     for (Climber *row = climbers; row < end; row++, bit += matcher->row_bits) {
         const size_t top_bits = segment->bits - row->exponent;

@@ -6,13 +6,13 @@
 uint16_t pattern_rank[PATTERNS], pattern_by_rank[PATTERNS];
 uint32_t first_of_weight[18];
 uint8_t binomials[16][16], binomial_digits[16][2][16];
-uint8_t ones8[256], extract8[PATTERNS], deposit8[PATTERNS];
+uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 uint64_t spread8[256];
 
 /* 16-bit patterns by weight and then by value, and the tables for 8 bits. */
 static void fill_tables(void) {
     uint32_t seen[17] = {0};
-    uint8_t *const ones = ones8;
+    uint8_t ones[256] = {0};
     for (unsigned x = 1; x < 256; x++) ones[x] = (uint8_t)(ones[x / 2] + x % 2);
     for (unsigned x = 1; x < 256; x++) spread8[x] = spread8[x / 2] << 8 | x % 2;
     for (unsigned x = 0; x < PATTERNS; x++)

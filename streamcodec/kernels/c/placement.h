@@ -14,79 +14,32 @@
  * have room for all of its input, so a damaged key gives wrong bits and nothing worse.
  */
 
-/* Appends to a slot without a branch, since where its words fill up is as random as the key. */
-typedef struct {
-    uint64_t *slot, pending, bit, word;
-} Writer;
+#include "masking.h"
 
-/* value < 2^count, and count <= 64 */
-static inline void append(Writer *writer, uint64_t value, uint64_t count) {
-    const uint64_t joined = writer->pending | value << writer->bit % 64;
-    const uint64_t spill = value >> 1 >> ~writer->bit % 64, word = writer->word;
-    writer->slot[word] = joined;
-    writer->bit += count;
-    writer->word = writer->bit / 64;
-    writer->pending = either(writer->word == word, joined, spill);
-}
-
-static inline void finish(Writer *writer) { writer->slot[writer->word] = writer->pending; }
-
-/* Returns whether the key has the weight that a valid array gives it. */
-static inline int split_in_two(uint64_t *arena, const Op *op) {
-    const uint64_t *source = arena + op->source, *key = arena + op->key;
-    Writer zeros = {arena + op->zeros, 0, 0, 0}, ones = {arena + op->ones, 0, 0, 0};
-    for (size_t i = 0, words = (op->size + 63) / 64; i < words; i++) {
-        const uint64_t x = source[i], mask = key[i], count = ones_in(mask);
-        append(&zeros, extract(x, ~mask), 64 - count);
-        append(&ones, extract(x, mask), count);
-    }
-    finish(&zeros);
-    finish(&ones);
-    return ones.bit == op->weight;
-}
-
-/* Keeps the bits where `key ^ flip` is set. Valid only if the others are all zero, too. */
-static inline int split_off(uint64_t *arena, const Op *op, uint64_t *slot, const uint64_t flip) {
-    const uint64_t *source = arena + op->source, *key = arena + op->key;
+/* Returns whether the key, and any side that is left out, are as a valid array has them. */
+static ALWAYS_INLINE int split_sides(uint64_t *arena, const Op *op, int with_zeros, int with_ones) {
     const size_t words = (op->size + 63) / 64;
-    Writer kept = {slot, 0, 0, 0};
-    uint64_t dropped = 0;
-    for (size_t i = 0; i < words; i++) {
-        const uint64_t x = source[i], mask = key[i] ^ flip;
-        append(&kept, extract(x, mask), ones_in(mask));
-        dropped |= x & ~mask;
-    }
-    finish(&kept);
-    return !dropped && (flip ? 64 * words - kept.bit : kept.bit) == op->weight;
+    Writer zeros = {arena + op->zeros, 0, 0, 0}, ones = {arena + op->ones, 0, 0, 0};
+    const int drops_nothing = split_words(arena + op->source, arena + op->key, words,
+                                          with_zeros ? &zeros : NULL, with_ones ? &ones : NULL);
+    if (with_zeros) finish(&zeros);
+    if (with_ones) finish(&ones);
+    return drops_nothing && (with_ones ? ones.bit : 64 * words - zeros.bit) == op->weight;
 }
 
 static ALWAYS_INLINE int split(uint64_t *arena, const Op *op) {
-    if (op->kind == ZEROS) return split_off(arena, op, arena + op->zeros, UINT64_MAX);
-    if (op->kind == ONES) return split_off(arena, op, arena + op->ones, 0);
-    return split_in_two(arena, op);
-}
-
-static ALWAYS_INLINE void merge_sides(uint64_t *arena, const Op *op, const int with_zeros,
-                                      const int with_ones) {
-    const uint64_t *key = arena + op->key, *zeros = arena + op->zeros, *ones = arena + op->ones;
-    uint64_t *merged = arena + op->source, taken = 0;
-    const size_t size = op->size;
-    for (size_t i = 0; i < (size + 63) / 64; i++) {
-        const uint64_t mask = key[i];
-        merged[i] = (with_zeros ? deposit(bits_from(zeros, 64 * i - taken), ~mask) : 0) |
-                    (with_ones ? deposit(bits_from(ones, taken), mask) : 0);
-        taken += ones_in(mask);
-    }
-    if (size % 64) merged[size / 64] = low_bits(merged[size / 64], size % 64);
+    if (op->kind == ZEROS) return split_sides(arena, op, 1, 0);
+    if (op->kind == ONES) return split_sides(arena, op, 0, 1);
+    return split_sides(arena, op, 1, 1);
 }
 
 static inline void merge(uint64_t *arena, const Op *op) {
-    if (op->kind == ZEROS)
-        merge_sides(arena, op, 1, 0);
-    else if (op->kind == ONES)
-        merge_sides(arena, op, 0, 1);
-    else
-        merge_sides(arena, op, 1, 1);
+    const size_t size = op->size, words = (size + 63) / 64;
+    uint64_t *merged = arena + op->source;
+    if (op->kind == ZEROS) merge_words(arena, op, words, merged, 1, 0);
+    else if (op->kind == ONES) merge_words(arena, op, words, merged, 0, 1);
+    else merge_words(arena, op, words, merged, 1, 1);
+    if (size % 64) merged[size / 64] = low_bits(merged[size / 64], size % 64);
 }
 
 static inline uint64_t weight_of(const uint64_t *slot, size_t size) {

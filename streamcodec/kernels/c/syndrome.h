@@ -9,6 +9,8 @@
  * numbers comes out one place early, so the powers that are kept are x^(64 j + bits - 1).
  */
 
+#define USUAL_LIMBS 2 /* of the default code. A constant keeps a state in registers */
+
 /* What one call needs to divide its words. Without powers, the tables do it all. */
 typedef struct {
     const Bch *bch;
@@ -26,16 +28,21 @@ static inline void divide_step(const Bch *bch, const size_t limbs, uint64_t *sta
                    row[5][j] ^ row[6][j] ^ row[7][j];
 }
 
-static inline void divide(const Bch *bch, const size_t limbs, const uint16_t *word, size_t units,
-                          uint64_t *result) {
-    uint64_t state[MAX_LIMBS + 1], chunk = 0;
-    memset(state, 0, 8 * (limbs + 1));
-    /* Leading zeros change nothing, so they fill up the first chunk. */
-    size_t at = units % 4;
-    for (size_t i = 0; i < at; i++) chunk |= (uint64_t)word[i] << 16 * (4 - at + i);
-    divide_step(bch, limbs, state, chunk);
-    for (; at < units; at += 4) divide_step(bch, limbs, state, load64(word + at));
-    memcpy(result, state, 8 * limbs);
+/* Divides one word, or two that are `apart`, whose steps the processor then overlaps. */
+static ALWAYS_INLINE void divide(const Bch *bch, const size_t limbs, const uint16_t *word,
+                                 const size_t count, size_t apart, size_t units, uint64_t *results) {
+    uint64_t states[2][MAX_LIMBS + 1];
+    const size_t odd = units % 4;
+    for (size_t w = 0; w < count; w++) {
+        uint64_t chunk = 0; /* leading zeros change nothing, so they fill up the first */
+        for (size_t i = 0; i < odd; i++) chunk |= (uint64_t)word[w * apart + i] << 16 * (4 - odd + i);
+        memset(states[w], 0, 8 * (limbs + 1));
+        divide_step(bch, limbs, states[w], chunk);
+    }
+    for (size_t at = odd; at < units; at += 4)
+        for (size_t w = 0; w < count; w++)
+            divide_step(bch, limbs, states[w], load64(word + w * apart + at));
+    for (size_t w = 0; w < count; w++) memcpy(results + w * limbs, states[w], 8 * limbs);
 }
 
 #ifdef AVX2
@@ -111,25 +118,36 @@ static void syndrome_of(const Divider *divider, const uint16_t *word, size_t uni
         return;
     }
 #endif
-    if (bch->limbs == 2) /* the default; a constant keeps the state in registers */
-        divide(bch, 2, word, units, result);
+    if (bch->limbs == USUAL_LIMBS)
+        divide(bch, USUAL_LIMBS, word, 1, 0, units, result);
     else
-        divide(bch, bch->limbs, word, units, result);
+        divide(bch, bch->limbs, word, 1, 0, units, result);
+}
+
+static inline void put_syndrome(const uint64_t *syndrome, size_t bits, uint8_t *message, size_t bit) {
+    for (size_t i = 0; i < bits; i += 32) {
+        const size_t count = smaller(32, bits - i);
+        put_bits(message, bit + i, count, low_bits(syndrome[i / 64] >> i % 64, count));
+    }
 }
 
 static void put_syndromes(const Divider *divider, const Plane *planes, size_t plane_count,
                           const uint16_t *words, size_t rows, size_t units, uint8_t *message,
                           size_t bit) {
-    const size_t bits = divider->bch->bits;
-    uint64_t syndrome[MAX_LIMBS];
-    for (size_t row = 0; row < rows; row++, words += units)
-        for (size_t p = 0; p < plane_count; p++, bit += bits) {
-            syndrome_of(divider, words + planes[p].unit, planes[p].units, syndrome);
-            for (size_t i = 0; i < bits; i += 32) {
-                size_t count = smaller(32, bits - i);
-                put_bits(message, bit + i, count, low_bits(syndrome[i / 64] >> i % 64, count));
-            }
+    const Bch *bch = divider->bch;
+    const int takes_two = !divider->powers && bch->limbs == USUAL_LIMBS;
+    uint64_t results[MAX_LIMBS];
+    for (size_t row = 0, count; row < rows; row += count) {
+        count = takes_two && row + 1 < rows ? 2 : 1;
+        for (size_t p = 0; p < plane_count; p++) {
+            const uint16_t *word = words + row * units + planes[p].unit;
+            if (count == 2) divide(bch, USUAL_LIMBS, word, 2, units, planes[p].units, results);
+            else syndrome_of(divider, word, planes[p].units, results);
+            for (size_t w = 0; w < count; w++)
+                put_syndrome(results + w * USUAL_LIMBS, bch->bits, message,
+                             bit + ((row + w) * plane_count + p) * bch->bits);
         }
+    }
 }
 
 static void syndromes(const Bch *bch, const Plane *planes, size_t plane_count,

@@ -176,7 +176,7 @@ extern uint16_t pattern_rank[PATTERNS], pattern_by_rank[PATTERNS];
 extern uint32_t first_of_weight[18];
 #define RADIX 64 /* C(p, w), as a byte where it fits one, and as two digits in this base */
 extern uint8_t binomials[16][16], binomial_digits[16][2][16];
-extern uint8_t ones8[256], extract8[PATTERNS], deposit8[PATTERNS];
+extern uint8_t extract8[PATTERNS], deposit8[PATTERNS];
 extern uint64_t spread8[256]; /* each bit in a byte of its own */
 
 extern PyMethodDef portable_kernels[], avx2_kernels[], avx2_no_pext_kernels[];

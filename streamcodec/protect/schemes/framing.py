@@ -163,7 +163,8 @@ class Framing:
         digits, codes, pilots = self._pilots_by_code
         ends = stretches[:, stretches.shape[1] - self.chain.k :].dot(digits)
         numbers = codes.searchsorted(ends) * self.pilots.shape[1] + np.arange(len(stretches))
-        return pilots.take(numbers, axis=0)
+        chosen: Bytes = pilots.take(numbers, axis=0)
+        return chosen
 
     @cached_property
     def _pilots_by_code(self) -> tuple[Numbers, Numbers, Bytes]:
