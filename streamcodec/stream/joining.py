@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from streamcodec.formats.items import Part
 from streamcodec.kernels import run
 
-_LARGE_PART, _LARGE_WHOLE = 1 << 14, 1 << 23
+_LARGE_PART, _LARGE_WHOLE = 1 << 14, 1 << 20
 
 
 def joined(parts: Iterable[Part], expected: int) -> bytes:
@@ -15,8 +15,11 @@ def joined(parts: Iterable[Part], expected: int) -> bytes:
     Other threads run during the copies. Room that is expected but never written takes no memory,
     and BytesIO hands over its buffer without a copy.
     """
-    if expected < _LARGE_WHOLE:  # an exact size lets the allocator reuse the last result's memory
+    if expected < _LARGE_WHOLE:
         return b"".join(parts)
+    # glibc reuses memory only for sizes that it has seen freed, and a result is freed after it has
+    # shrunk. Without this, which touches no new page, every call would take new ones.
+    bytes(expected)
     whole = io.BytesIO(bytes(expected))
     with whole.getbuffer() as room:
         run.reserve(room)
