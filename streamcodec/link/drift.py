@@ -32,11 +32,15 @@ class Course(NamedTuple):
 
     @property
     def slips(self) -> int:
-        return int(np.count_nonzero(np.diff(self.offsets[self.is_sure])))
+        return _changes_in(self.offsets[self.is_sure])
 
     @property
     def turns(self) -> int:
-        return int(np.count_nonzero(np.diff(self.is_inverted[self.is_sure])))
+        return _changes_in(self.is_inverted[self.is_sure])
+
+
+def _changes_in(values: np.ndarray) -> int:
+    return int(np.count_nonzero(values[1:] != values[:-1]))
 
 
 def course_of(scores: Floats) -> Course:

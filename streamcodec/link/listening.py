@@ -57,6 +57,7 @@ class Listener:
         self._scheme = scheme
         self._framing = scheme.framing
         self._q = len(scheme.chain.alphabet)
+        self._entropy = scheme.chain.entropy
         self._rarest = gain.rarest_symbol(scheme.chain)
         self._model = model
         self._is_tuned = model is not None  # then its memory is kept
@@ -167,11 +168,9 @@ class Listener:
 
     def _packed(self, frame: Bytes) -> memoryview:
         """As a codeword. Its last k symbols are known, and may not have come yet."""
-        header = self._scheme.header
-        start = symbols.start_of(header)
-        word = (
-            start + symbols.pack(frame[: len(frame) - header.chain.k], header.symbol_bits) + start
-        )
+        header, start = self._scheme.header, self._scheme.start
+        word = start + symbols.pack(frame[: len(frame) - header.chain.k], header.symbol_bits)
+        word += start
         word.fill()
         return memoryview(word)
 
@@ -194,7 +193,7 @@ class Listener:
     def _is_hopeless(self, model: Model, track: Track, height: int) -> bool:
         """A frame that fails takes much longer than one that decodes."""
         rate = 8 * self._scheme.room(height) / self._scheme.length(height)
-        if not rate > 0 or track.share * self._scheme.chain.entropy < rate / 2:
+        if not rate > 0 or track.share * self._entropy < rate / 2:
             return True
         is_new = isinstance(model, SampleModel) and model is not self._model
         return is_new and self._carried(model) < _HOPELESS * rate
@@ -239,7 +238,7 @@ class Listener:
         if isinstance(model, SampleModel) or (isinstance(model, SymbolModel) and model.memory):
             limit = self._carried(model) if self._limit is None else self._limit
         else:
-            limit = _from_known_symbols(chain, track.nats)
+            limit = _share_carried(chain, track.nats) * self._entropy
         return LinkReport(
             snr=snr,
             sign=-1 if track.course.is_inverted[-1] else 1,
@@ -271,10 +270,10 @@ def _scalings(head: Received, q: int) -> list[GivenModel]:
     return [GivenModel(q, memory_of(head, q), factor) for factor in factors]
 
 
-def _from_known_symbols(chain: Chain, nats: float) -> float:
-    """Roughly the information rate, if the link spoils this chain as it would single symbols."""
+def _share_carried(chain: Chain, nats: float) -> float:
+    """Of the chain's entropy, roughly, if the link spoils the chain as it would single symbols."""
     share = nats / np.log(2) / entropy_of_symbols(chain)
-    return float(min(max(share, 0), 1) * chain.entropy)
+    return float(min(max(share, 0), 1))
 
 
 def _trimmed(taps: np.ndarray) -> tuple[float, ...]:

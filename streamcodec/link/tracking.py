@@ -5,6 +5,7 @@ both show the same offset and sign. If they do not, a slip or a turn is in it, a
 """
 
 from functools import lru_cache
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -124,21 +125,32 @@ class Tracker:
 
 def plain_track(framing: Framing, height: int, symbols: Bytes) -> Track | None:
     """A quick look at a frame's hard symbols. None unless every pilot is plainly in its place."""
-    starts, q = framing.layout(height).starts, len(framing.chain.alphabet)
-    if len(starts) < 2:
+    if len(framing.layout(height).starts) < 2:
         return None
-    pilots = framing.pilots[:, : len(starts)]
-    size = pilots.shape[2]
-    got = symbols.take(np.add.outer(starts - framing.chain.k, np.arange(size)))
+    places, pilots, by_chance, track = _plain_frame(framing, height)
+    size, q = pilots.shape[2], len(framing.chain.alphabet)
     # [pilot]: its share of wrong symbols, for the vertex that fits best
-    wrong = ((pilots != got) @ np.full(size, 1 / size, np.float32)).min(axis=0)
-    by_chance = np.count_nonzero(pilots[0, 1:] != pilots[0, :-1]) / pilots[0, 1:].size
+    wrong = ((pilots != symbols.take(places)) @ np.full(size, 1 / size, np.float32)).min(axis=0)
     if (wrong[1:] + wrong[:-1]).max() / 2 >= _PLAINLY * by_chance:
         return None
-    share = max(float(wrong.mean()), 1e-9)
-    unknown = -share * np.log(share / (q - 1)) - (1 - share) * np.log(1 - share)
-    nats = entropy_of_symbols(framing.chain) * np.log(2) - unknown
-    return Track(_steady(len(starts) + 1, False, 0), _ends(framing, starts), True, nats)
+    share = max(float(wrong.sum()) / len(wrong), 1e-9)
+    unknown = -share * log(share / (q - 1)) - (1 - share) * log(1 - share)
+    return track._replace(nats=entropy_of_symbols(framing.chain) * log(2) - unknown)
+
+
+@lru_cache(maxsize=4)
+def _plain_frame(framing: Framing, height: int) -> tuple[Numbers, Bytes, float, Track]:
+    """What `plain_track` expects.
+
+    That is the pilots' places, their symbols [vertex, pilot, place], the share in which two pilots
+    differ by chance, and the track if all is well.
+    """
+    starts = framing.layout(height).starts
+    pilots = np.ascontiguousarray(framing.pilots[:, : len(starts)])
+    places = np.add.outer(starts - framing.chain.k, np.arange(pilots.shape[2]))
+    by_chance = float(np.mean(pilots[0, 1:] != pilots[0, :-1]))
+    track = Track(_steady(len(starts) + 1, False, 0), _ends(framing, starts), True, 0)
+    return places, pilots, by_chance, track
 
 
 def _steady(checkpoints: int, is_inverted: bool, offset: int) -> Course:

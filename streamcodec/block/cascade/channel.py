@@ -6,6 +6,8 @@ kernels/reference/costs.py describes costs.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import lru_cache
+from math import log
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,7 +30,7 @@ class Reception(ABC):
     def __init__(self, q: int, observations: int) -> None:
         self.q = q
         self.observations = observations
-        self.memory = round(np.log(observations) / np.log(q)) - 1
+        self.memory = round(log(observations, q)) - 1
 
     @abstractmethod
     def _fill(self, places: Indices, costs: Bytes) -> None: ...
@@ -87,13 +89,8 @@ class HardSymbols(KnownSymbols):
         self._wrong = wrong
         self._errors = 0
         self._knows_enough = False
-        apart = np.abs(np.subtract.outer(np.arange(q), np.arange(q)))
-        errors = (apart > 0) / (q - 1) + (apart == 1) / (apart == 1).sum(axis=1, keepdims=True)
-        self._seen = _PRIOR_ERRORS * np.where(apart, errors / 2, 1 / wrong - 1)  # [sent, received]
-        super().__init__(symbols, q, self._chances())
-
-    def _chances(self) -> NDArray[np.floating]:
-        return np.asarray(self._seen / self._seen.sum(axis=1, keepdims=True)).T
+        self._seen, chances = _first_guess(q, wrong)
+        super().__init__(symbols, q, chances)
 
     def learn(self, places: Indices, symbols: Bytes) -> None:
         q = self.q
@@ -101,9 +98,10 @@ class HardSymbols(KnownSymbols):
             return
         some = slice(None, None, len(places) // _MOST_LEARNT + 1)
         pairs = symbols[some] * np.uint8(q) + self._symbols.take(places[some])
-        self._seen += np.bincount(pairs, minlength=q * q).reshape(q, q)
-        self._table = _costs_of(self._chances())
-        errors = int(np.count_nonzero(pairs % (q + 1)))
+        counts = np.bincount(pairs, minlength=q * q)
+        self._seen = self._seen + counts.reshape(q, q)
+        self._table = _costs_of(_chances_of(self._seen))
+        errors = len(pairs) - sum(counts[:: q + 1].tolist())
         self._errors += errors
         expected = self._wrong * len(pairs)
         is_easy = expected > _EASY_ERRORS and 2 * errors < expected
@@ -111,6 +109,20 @@ class HardSymbols(KnownSymbols):
 
     def signs(self) -> Bytes:
         return self._symbols
+
+
+@lru_cache(maxsize=8)
+def _first_guess(q: int, wrong: float) -> tuple[NDArray[np.floating], NDArray[np.floating]]:
+    """As counts [sent, received], and as chances."""
+    apart = np.abs(np.subtract.outer(np.arange(q), np.arange(q)))
+    errors = (apart > 0) / (q - 1) + (apart == 1) / (apart == 1).sum(axis=1, keepdims=True)
+    seen = _PRIOR_ERRORS * np.where(apart, errors / 2, 1 / wrong - 1)
+    return seen, _chances_of(seen)
+
+
+def _chances_of(seen: NDArray[np.floating]) -> NDArray[np.floating]:
+    """From counts [sent, received] to chances [received, sent]."""
+    return np.asarray(seen / seen.sum(axis=1, keepdims=True)).T
 
 
 class SoftValues(Reception):

@@ -7,6 +7,8 @@
 
 #define WIDE 16
 #define QUADS (WIDE / 4)
+/* Unrolled, or gcc would join two steps of one vector, of which the second must wait. */
+#define EACH_QUAD _Pragma("GCC unroll 4") for (size_t v = 0; v < QUADS; v++)
 
 typedef uint64_t Quad __attribute__((vector_size(32)));
 
@@ -44,17 +46,18 @@ static inline int is_usual_turn(const Coder *coders, uint64_t total) {
     return !_mm256_movemask_pd((__m256d)margins);
 }
 
-/* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. */
+/* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. That is `zeros` times
+ * the high half of range * inverse, which is summed from products of 32 bits. */
 static ALWAYS_INLINE Quad border_of(Quad range, Quad zeros, uint64_t total, int is_usual) {
     const Quad low = (Quad){0} + UINT64_MAX / total, high = low >> 32, top = range >> 32;
     const Quad middle = low_product(top, low) + (low_product(range, low) >> 32);
     const Quad other = low_product(range, high);
+    const Quad most = low_product(top, low_product(high, zeros));
     /* The sum of these two fits in 64 bits, unless the total is a power of 2. */
-    const Quad carried = is_usual ? (middle + other) >> 32
-                                  : (middle >> 32) + ((other + (middle & 0xFFFFFFFF)) >> 32);
-    const Quad unit = low_product(top, high) + carried;
-    const Quad border = low_product(unit, zeros) + (low_product(unit >> 32, zeros) << 32);
-    return is_usual ? border : quad_either((Quad)(zeros == total), range, border);
+    if (is_usual) return most + low_product((middle + other) >> 32, zeros);
+    const Quad rest = (other + (middle & 0xFFFFFFFF)) >> 32;
+    const Quad border = most + low_product(middle >> 32, zeros) + low_product(rest, zeros);
+    return quad_either((Quad)(zeros == total), range, border);
 }
 
 static ALWAYS_INLINE Quad quad_room(Quad range, int is_usual) {
@@ -81,11 +84,13 @@ static ALWAYS_INLINE void match_steps(Coder *restrict coders, uint64_t total, si
                                       const uint8_t *messages, size_t stride,
                                       uint8_t (*restrict zeros)[8], int is_usual) {
     for (size_t step = 0; step < steps; step++, total--) {
-        for (size_t v = 0; v < QUADS; v++) {
+        Quad borders[QUADS];
+        EACH_QUAD borders[v] = border_of(coders[v].range, coders[v].zeros, total, is_usual);
+        EACH_QUAD {
             Coder *c = coders + v;
             if (step % (is_usual ? 8 : 4) == 0)
                 c->ahead = fetch_ahead(messages + 4 * v * stride, stride, c->bit);
-            const Quad border = border_of(c->range, c->zeros, total, is_usual);
+            const Quad border = borders[v];
             const Quad is_zero = (Quad)(c->point < border);
             const Quad range = quad_either(is_zero, border, c->range - border);
             const Quad room = quad_room(range, is_usual);
@@ -140,9 +145,11 @@ static inline void add_to_sum(Coder *c, Quad value) {
 static ALWAYS_INLINE void dematch_steps(Coder *restrict coders, uint64_t total, size_t steps,
                                        uint64_t *sums, size_t stride, int is_usual) {
     for (size_t step = 0; step < steps; step++, total--) {
-        for (size_t v = 0; v < QUADS; v++) {
+        Quad borders[QUADS];
+        EACH_QUAD borders[v] = border_of(coders[v].range, coders[v].zeros, total, is_usual);
+        EACH_QUAD {
             Coder *c = coders + v;
-            const Quad border = border_of(c->range, c->zeros, total, is_usual);
+            const Quad border = borders[v];
             const Quad is_zero = (c->symbols & 1) - 1;
             const Quad range = quad_either(is_zero, border, c->range - border);
             const Quad room = quad_room(range, is_usual);

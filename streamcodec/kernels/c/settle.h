@@ -14,6 +14,7 @@ typedef struct {
 } Problem;
 
 #define SWEEPS_FOR_A_PASS 3
+#define STEEP 3 /* while failed checks fall by this factor in a sweep, the code needs no help */
 
 /* `room` has 16 bits for each lane of the beliefs, the detector's part, the messages and a row. */
 static Beliefs start_beliefs(const Problem *problem, int is_coarse, int16_t *room, void **messages) {
@@ -36,11 +37,13 @@ static size_t take_turns(const Problem *problem, Detector *detector, Effort effo
     if (beliefs.is_coarse) start_coarsely(detector);
     else forget(detector, &problem->trellis);
     size_t fewest = SIZE_MAX / 100, last_gain = 0;
+    int is_falling = 0;
     for (size_t turn = 0; turn < effort.most_sweeps && turn <= last_gain + effort.patience; turn++) {
-        const int is_due = (turn + 1) % SWEEPS_FOR_A_PASS == 0 && !needs_one_pass(detector);
+        const int is_due = (turn + 1) % SWEEPS_FOR_A_PASS == 0 && !is_falling && !needs_one_pass(detector);
         if (turn == 0 || is_due) (beliefs.is_coarse ? detect_coarsely : detect)(detector, beliefs);
         const size_t failed = sweep(&problem->matrix, problem->syndrome, beliefs, messages, scratch);
         if (has_syndrome(&problem->matrix, problem->syndrome, beliefs)) return turn + 1;
+        is_falling = STEEP * failed < fewest;
         if (100 * failed < (100 - effort.gain) * fewest) {
             fewest = failed;
             last_gain = turn;

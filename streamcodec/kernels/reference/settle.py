@@ -23,6 +23,7 @@ from streamcodec.kernels.tables import (
 )
 
 _SWEEPS_FOR_A_PASS = 3
+_STEEP = 3  # while failed checks fall by this factor in a sweep, the code needs no help
 _MOST_MESSAGE = 24 * NAT
 _MOST_COARSE_MESSAGE = 8 * NAT
 _OFFSET = NAT // 2  # by which min-sum overrates a check
@@ -51,9 +52,9 @@ def settle(
     own = np.zeros((len(costs) * width, LANES), np.int32)
     beliefs = np.vstack([own, parity])
     messages = np.zeros((len(matrix.entries), LANES), np.int32)
-    fewest, last_gain = np.inf, 0
+    fewest, last_gain, is_falling = np.inf, 0, False
     for turn in range(effort.most_sweeps):
-        if turn == 0 or (turn + 1) % _SWEEPS_FOR_A_PASS == 0:
+        if turn == 0 or ((turn + 1) % _SWEEPS_FOR_A_PASS == 0 and not is_falling):
             priors = beliefs[: len(own)] - own
             own[:] = np.clip(detector.opinions(priors), -_MOST_MESSAGE, _MOST_MESSAGE)
             beliefs[: len(own)] = priors + own
@@ -64,6 +65,7 @@ def settle(
             digits = np.bitwise_xor.accumulate(labels[:, ::-1], axis=1)  # undoes the Gray code
             symbols[:] = ((1 << np.arange(width))[::-1] @ digits).T.ravel()
             return turn + 1
+        is_falling = _STEEP * failed < fewest
         if 100 * failed < (100 - effort.gain) * fewest:
             fewest, last_gain = failed, turn
         if turn - last_gain >= effort.patience:

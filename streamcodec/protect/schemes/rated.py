@@ -49,7 +49,8 @@ class RatedScheme(Scheme):
         return -(-bits_at(self.asked_rate, self.m * self.chain.n) // 8)
 
     @cached_property
-    def _start(self) -> bitarray:
+    def start(self) -> bitarray:
+        """The k symbols that every codeword starts and ends with."""
         return symbols.start_of(self.header)
 
     def length(self, height: int) -> int:
@@ -65,7 +66,7 @@ class RatedScheme(Scheme):
             write_packet(packet, salt, self.key, room.data)
             unwhiten(room)  # whitens (scrambles) here: the operation is its own inverse
             if (body := self.encode_body(room, height)) is not None:
-                codeword = self._start + symbols.pack(self.preamble(height), bits)
+                codeword = self.start + symbols.pack(self.preamble(height), bits)
                 codeword += symbols.pack(body, bits)
                 codeword.fill()
                 return codeword
