@@ -3,6 +3,8 @@
 import io
 from collections.abc import Iterable
 
+import numpy as np
+
 from streamcodec.formats.items import Part
 from streamcodec.kernels import run
 
@@ -18,8 +20,8 @@ def joined(parts: Iterable[Part], expected: int) -> bytes:
     if expected < _LARGE_WHOLE:
         return b"".join(parts)
     # glibc reuses memory only for sizes that it has seen freed, and a result is freed after it has
-    # shrunk. Without this, which touches no new page, every call would take new ones.
-    bytes(expected)
+    # shrunk. Without this, which touches no page, every call would take new pages.
+    np.empty(expected, np.uint8)
     whole = io.BytesIO(bytes(expected))
     with whole.getbuffer() as room:
         run.reserve(room)

@@ -106,7 +106,7 @@ static int as_placement(const Py_buffer *v, const Py_ssize_t *shape, const Py_bu
         if (!small(shape[i])) return 0;
     *placement = (Placement){v[0].buf,         v[1].buf,         items(v + 1, sizeof(Plane), 4),
                          (size_t)shape[0], (size_t)shape[1], (size_t)shape[2],
-                         (size_t)shape[3], v[2].buf,         {0}};
+                         (size_t)shape[3], v[2].buf,         {0}, 0};
     if (!planes_fit(placement->planes, placement->plane_count, placement->units)) return 0;
     for (size_t p = 0; p < placement->plane_count; p++) {
         const Plane *plane = placement->planes + p;

@@ -87,12 +87,14 @@ static int read_rows(const Payload *payload, const uint8_t *packed, size_t packe
     const size_t top_size = 8 * placement->depth * placement->stride;
     if (top_size && memcmp(array, payload->top, top_size)) return 0;
     if (roots && !gather_all(placement, array, 0, 1, words)) return 0;
+    Placement ranked = *placement;
+    ranked.is_ranked = 1;
     for (size_t row = 0, cleared = 0; row < rows; row += BATCH) {
         const size_t count = smaller(BATCH, rows - row), bit = size + row * row_bits;
         const size_t end = (bit + count * row_bits + 7) / 8 + SLACK;
         memset(message->bytes + cleared, 0, end - cleared);
         cleared = end;
-        if (!gather_all(placement, array, roots + row, count, words) ||
+        if (!gather_all(&ranked, array, roots + row, count, words) ||
             !rank(&payload->matcher, words, count, message->bytes, bit))
             return 0;
     }

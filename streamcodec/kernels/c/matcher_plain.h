@@ -104,40 +104,44 @@ static void unrank(const Matcher *matcher, const uint8_t *message, size_t bit, u
 /* While ranking, x is kept from this bit of a 64-bit *window* up. Under it are the bits of the index
  * that have last fallen out of x: those of one step, and the rest of their first byte. */
 #define X_AT (MOST_FALL + 7)
-#define CLIMBERS 32 /* rows that go up the same SPAN levels in turn, which keeps those in cache */
+#define CLIMBERS 64 /* rows that go up the same SPAN levels in turn, which keeps those in cache */
 
 /* How far one row has been ranked. Its index is kept from bit -64 on. */
 typedef struct {
     uint64_t window, count;
-    size_t exponent, column;
+    size_t exponent, offset;          /* of its state in a level, in bytes */
     uint16_t ones[SPAN], ranks[SPAN]; /* of its next units */
+    int16_t moves[SPAN];              /* of the offset, by each of them */
     uint8_t index[8 + MAX_SEGMENT / 8 + 2 * SLACK];
 } Climber;
 
-static inline void read_units(const uint16_t *restrict units, size_t count, Climber *restrict row) {
+/* `drifts` has how far the centre moves at each unit. */
+static inline void read_units(const uint16_t *restrict units, const uint16_t *drifts, size_t count,
+                              Climber *restrict row) {
     for (size_t i = 0; i < count; i++) {
         uint16_t x = units[i];
         x -= x >> 1 & 0x5555;
         x = (x & 0x3333) + (x >> 2 & 0x3333);
         x = (x + (x >> 4)) & 0x0F0F;
         row->ones[i] = (x + (x >> 8)) & 0xFF;
+        row->moves[i] = (int16_t)((row->ones[i] - drifts[i]) * (int)sizeof(State));
     }
     volatile uint16_t *ranks = row->ranks;
     for (size_t i = 0; i < count; i++) ranks[i] = pattern_rank[units[i]];
 }
 
-/* Undoes so many steps, which yields the index from its low bits up. `drifts` has how far the centre
- * moves at each. Returns 0 if no index leads to these units. */
+/* Undoes so many steps, which yields the index from its low bits up. Returns 0 if no index leads to
+ * these units. */
 static inline int climb(Climber *restrict row, const Segment *segment, const State *level,
-                        const uint16_t *drifts, size_t steps) {
+                        size_t steps) {
     const size_t width = 2 * segment->band + 1, bits = segment->bits;
     uint64_t window = row->window, count = row->count;
-    size_t exponent = row->exponent, column = row->column;
+    size_t exponent = row->exponent, offset = row->offset;
     for (size_t i = 0; i < steps; i++, level += width) {
         const size_t ones = row->ones[i];
-        column += ones - drifts[i];
-        if (column >= width) return 0;
-        const State *state = level + column;
+        offset += (size_t)row->moves[i];
+        if (offset >= width * sizeof(State)) return 0;
+        const State *state = (const State *)((const char *)level + offset);
         window += row->ranks[i] * count << X_AT;
         window >>= (state->exponent - exponent) % 64;
         window += (uint64_t)state->below[ones] << X_AT;
@@ -149,7 +153,7 @@ static inline int climb(Climber *restrict row, const Segment *segment, const Sta
     row->window = window;
     row->count = count;
     row->exponent = exponent;
-    row->column = column;
+    row->offset = offset;
     return 1;
 }
 
@@ -170,11 +174,12 @@ static int rank_segment(const Matcher *matcher, const Segment *segment, const ui
                         size_t rows, uint8_t *message, size_t bit) {
     const size_t width = 2 * segment->band + 1, levels = (segment->length + 15) / 16;
     const State *level = matcher->states + segment->first_state + width;
+    const size_t middle = segment->band * sizeof(State);
     Climber climbers[CLIMBERS], *const end = climbers + rows;
     for (Climber *row = climbers; row < end; row++) {
         row->window = row->exponent = 0;
         row->count = 1;
-        row->column = segment->band;
+        row->offset = middle;
     }
     for (size_t unit = 0; unit < levels; unit += SPAN) {
         const size_t steps = smaller(SPAN, levels - unit);
@@ -182,13 +187,13 @@ static int rank_segment(const Matcher *matcher, const Segment *segment, const ui
         for (size_t i = 0; i < steps; i++)
             drifts[i] = (uint16_t)(centre(segment, unit + i + 1) - centre(segment, unit + i));
         for (size_t r = 0; r < rows; r++)
-            read_units(words + r * matcher->units + segment->unit + unit, steps, climbers + r);
+            read_units(words + r * matcher->units + segment->unit + unit, drifts, steps, climbers + r);
         for (Climber *row = climbers; row < end; row++)
-            if (!climb(row, segment, level + unit * width, drifts, steps)) return 0;
+            if (!climb(row, segment, level + unit * width, steps)) return 0;
     }
     for (Climber *row = climbers; row < end; row++, bit += matcher->row_bits) {
         const size_t top_bits = segment->bits - row->exponent;
-        if (row->column != segment->band || top_bits > 32 || row->window >> X_AT >> top_bits)
+        if (row->offset != middle || top_bits > 32 || row->window >> X_AT >> top_bits)
             return 0;
         store64(row->index + (row->exponent + 64 - MOST_FALL) / 8 + 8, 0);
         put_index(row, segment->bits, message, bit);

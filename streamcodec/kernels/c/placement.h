@@ -66,7 +66,8 @@ static int gather_row(const Placement *placement, const Plane *plane, const uint
     memcpy(arena, row, (placement->n + 63) / 64 * 8);
     for (; op < placement->ops + plane->leaves; op++) valid &= split(arena, op);
     for (; word && op < placement->ops + plane->carries; op++) {
-        valid &= weight_of(arena + op->source, op->size) == op->weight;
+        if (op->kind != LEAF || !placement->is_ranked)
+            valid &= weight_of(arena + op->source, op->size) == op->weight;
         if (op->kind == LEAF)
             memcpy(word + op->zeros, arena + op->source, (op->size + 15) / 16 * 2);
     }

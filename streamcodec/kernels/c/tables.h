@@ -103,6 +103,7 @@ typedef struct {
     size_t plane_count, depth, n, stride, units;
     uint64_t *arena;
     Quads quads; /* with no sorts if there is no such program */
+    int is_ranked; /* whether ranking follows, which checks the weights of the leaves */
 } Placement;
 
 typedef struct {
