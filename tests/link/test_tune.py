@@ -24,7 +24,12 @@ VECTORS = Path(__file__).parents[1] / "vectors" / "link-v1"
 
 @pytest.fixture(autouse=True)
 def short_frames(monkeypatch):
-    """Trials of full frames would take a minute in all."""
+    """Trials of full frames would take a minute in all.
+
+    A frame that is 16 times as short has 4 times the luck, and so needs 4 times the margin.
+    """
+    monkeypatch.setattr(trials, "_MARGIN_SHARE", 4 * trials._MARGIN_SHARE)
+    monkeypatch.setattr(trials, "_MARGIN_BITS", 4 * trials._MARGIN_BITS)
     monkeypatch.setattr(trials, "_STEADY_BITS", 1 << 15)
     monkeypatch.setattr(trials, "_SLIPPING_BITS", 1 << 15)
 
