@@ -96,10 +96,11 @@ class Job:
         if is_easy or is_broken:
             yield partial(self._by_indexes, edits=1)
         # The thorough search is slow on reads that have no index at all, like most fragments.
-        is_futile = is_broken and _has_few_errors(failures[-1])
-        edits = _affordable_edits(count) if is_easy else MAX_EDITS
-        if edits > 1 and not is_futile:
-            yield partial(self._by_indexes, edits=edits)
+        if not (is_broken and _has_few_errors(failures[-1])):
+            for edits in range(2, _affordable_edits(count) + 1) if is_easy else [MAX_EDITS]:
+                yield partial(self._by_indexes, edits=edits)
+                if len(failures) > 1 and _has_stalled(*failures[-2:]):
+                    break
         if not is_broken and self._has_missed_many(failures[-1]) and not self._is_mixed:
             yield self._by_seeds
 
@@ -237,6 +238,15 @@ def _affordable_edits(reads: int) -> int:
     return MAX_EDITS - sum(reads > many for many in tuning.MANY_READS)
 
 
+def _has_stalled(old: SectionFailed, new: SectionFailed) -> bool:
+    """Whether a search that allowed one edit more gained too little to try another.
+
+    Where most indexes are clean, each further edit places fewer reads than the one before.
+    """
+    before, now = old.measured.demand, new.measured.demand
+    return bool(old.row == new.row and before and now and before.load - now.load < now.load - 1)
+
+
 def _has_few_errors(failure: SectionFailed) -> bool:
     return failure.header is not None and sum(failure.measured.rates) < tuning.FEW_ERRORS
 
@@ -245,4 +255,4 @@ def _more_telling(old: SectionFailed, new: SectionFailed) -> SectionFailed:
     """Of two failures of a section. Of seeds and indexes, the first tried suits the reads."""
     if (old.measured.fragments or new.measured.fragments) and new.row < old.row + 10:
         return old
-    return new
+    return old if _has_stalled(old, new) else new  # whose false matches would pass for errors

@@ -36,6 +36,16 @@ def test_more_reads_of_too_few_strands_would_not_help():
     assert caught.value.report.reads_needed is None
 
 
+def test_a_search_that_gains_little_is_not_followed_by_a_wider_one(monkeypatch):
+    """Each further edit in an index takes ten times as long, and cannot bring back lost strands."""
+    allowed, search = [], job.Job._candidates
+    monkeypatch.setattr(job.Job, "_candidates", lambda *a: allowed.append(a[1]) or search(*a))
+    strands = pool_of(20_000)
+    with pytest.raises(PoolError, match="sequence more of the stored DNA"):
+        report_of(reads_of(random.Random(0), strands[: int(0.55 * len(strands))], 22, 0.06))
+    assert allowed == [0, 1, 2]
+
+
 @pytest.mark.parametrize("depth", [0.4, 1.7, 1.9])
 def test_whole_reads_that_are_too_few_are_not_searched_for_fragments(monkeypatch, depth):
     """That search takes several times the memory, and could place no more of them."""
