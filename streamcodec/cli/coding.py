@@ -77,7 +77,8 @@ def encode(
             note(f"{output} will be a binary container: for a bare stream, add --format {other}")
 
     def encode_one(path: str | None, target: str) -> int:
-        with source(path) as (file, advance), sink(target, force, file, kept, live) as out:
+        opened = source(path, for_a_folder="use `tar -I streamcodec -cf OUT FOLDER`")
+        with opened as (file, advance), sink(target, force, file, kept, live) as out:
             encoder = Encoding(with_threads_for(file, options))
             if form not in ("text", "fasta"):
                 refuse_terminal(out, force)

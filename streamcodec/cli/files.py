@@ -17,12 +17,16 @@ from streamcodec.errors import DataError, Error, UsageError
 
 
 @contextmanager
-def source(path: str | None) -> Iterator[tuple["io.BufferedReader[Any]", Callable[[int], object]]]:
+def source(
+    path: str | None, for_a_folder: str = ""
+) -> Iterator[tuple["io.BufferedReader[Any]", Callable[[int], object]]]:
     """An input and the function that advances its progress bar. Errors in it get its name."""
     is_stdin = path in (None, "-")
     if is_stdin and (not sys.stdin or (path is None and is_terminal(sys.stdin))):
         raise UsageError("there is no input: name a file, or pipe one in")
     name = sys.stdin.fileno() if is_stdin else path or ""
+    if for_a_folder and isinstance(name, str) and os.path.isdir(name):
+        raise IsADirectoryError(errno.EISDIR, f"Is a directory: {for_a_folder}", name)
     with io.BufferedReader(WaitingFile(name, closefd=not is_stdin)) as file:
         status = os.fstat(file.fileno())
         try:

@@ -149,7 +149,8 @@ def test_a_terminal_gets_no_binary_and_a_progress_bar():
     ("args", "status", "says"),
     [
         ("encode missing", 1, "missing: No such file"),
-        ("encode . -o out", 1, "Is a directory"),
+        ("encode . -o out", 1, "Is a directory: use `tar"),
+        ("pool encode . -o out", 1, "Is a directory: use `streamcodec pool pack`"),
         ("encode in -o .", 1, "Is a directory"),
         ("encode in -o no/folder", 1, "no/folder: No such file"),
         ("decode in -o out", 1, "in: the input is not a streamcodec container"),

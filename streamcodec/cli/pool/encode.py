@@ -39,7 +39,8 @@ def encode(
     """Turn a file into strands that can be ordered."""
     order = OrderFile.of(output, path, pool_name)
     rules = RuleOptions(max_run, gc, ",".join(avoid))
-    with source(path) as (file, _), sink(order.path, force, file, chain) as out:
+    opened = source(path, for_a_folder="use `streamcodec pool pack`")
+    with opened as (file, _), sink(order.path, force, file, chain) as out:
         made = design(file.read(MOST_BYTES + 1), length, rate, chain, pair, rules, format_version)
         order.write(out, made.strands)
     if not is_quiet():
