@@ -16,7 +16,7 @@ from .second_archive_decoder.pool_file import CATALOGUE_PRIMERS
 from .test_second_pool_decoder import HERE, SENTENCE, shuffled
 
 VECTORS = HERE / "vectors" / "archive-v1"
-INDEX = json.loads((VECTORS / "index.json").read_text())
+INDEX = json.loads((VECTORS / "index.json").read_bytes())
 REFUSALS = {
     "bad-expansion.txt": ["the content does not have the size that is stated"],
     "bad-other-archive.txt": ["the pool is of another archive"],

@@ -57,6 +57,6 @@ def _queue(checks: int, count: int) -> Indices:
 
 def _by_check(bits: Numbers, owners: Numbers, checks: int) -> Checks:
     """From pairs of a bit and a check."""
-    keys = np.sort(owners << 32 | bits)
+    keys = np.sort(owners.astype(np.int64) << 32 | bits)
     starts = np.searchsorted(keys >> 32, np.arange(checks + 1))
     return Checks(starts.astype(np.uint32), keys.astype(np.uint32))

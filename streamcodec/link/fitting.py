@@ -14,6 +14,7 @@ from streamcodec.link.model import (
     SampleModel,
     SymbolModel,
     erased,
+    stretches_of,
     symbols_in_windows,
     windows_of,
 )
@@ -103,7 +104,7 @@ class Response:
     def __init__(self, symbols: Bytes, received: Received, stride: int = 1) -> None:
         places = slice(REACH, len(symbols) - REACH, stride)
         rows = rows_of(received.astype(np.float32, copy=False))[places]
-        around = sliding_window_view(symbols, 2 * REACH + 1)[::stride]
+        around = stretches_of(symbols, 2 * REACH + 1, stride)
         terms = np.hstack([rows, around])[~np.isnan(rows[:, 0])]
         terms = np.nan_to_num(terms, copy=False)
         self.count = max(len(terms), 1)

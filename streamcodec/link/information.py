@@ -11,7 +11,7 @@ import numpy as np
 from streamcodec.chain import Chain
 from streamcodec.detect.trellis import trellis_of
 from streamcodec.kernels.tables import Bytes, Floats, Indices, Trellis
-from streamcodec.link.model import MOST_BEHIND, Model, Received, windows_of
+from streamcodec.link.model import MOST_BEHIND, Model, Received, stretches_of, windows_of
 
 RUN_IN = 12  # steps at a lane's start, after which it hardly matters what came before
 _LANES = 512
@@ -36,7 +36,7 @@ def information_rate(model: Model, chain: Chain, symbols: Bytes, received: Recei
 
     def in_lanes(values: Received) -> Received:
         """Each lane has the last steps of the one before as its run-in."""
-        return np.lib.stride_tricks.sliding_window_view(values, RUN_IN + steps)[::steps].T
+        return stretches_of(values, RUN_IN + steps, steps).T
 
     sent = in_lanes(windows_of(symbols, model.q, model.memory))
     whitened = in_lanes(model.whitened(received))

@@ -11,6 +11,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from streamcodec.block.cascade.channel import KnownSymbols, Reception, Samples, SoftValues
@@ -29,6 +30,15 @@ def windows_of(symbols: Bytes, q: int, memory: int) -> Numbers:
     for age in range(1, memory + 1):
         windows[..., age:] += symbols[..., :-age].astype(np.intp) * q**age
     return windows
+
+
+def stretches_of(values: NDArray[Any], size: int, step: int) -> NDArray[Any]:
+    """[stretch, place]: a view of the whole stretches that start at every `step`th place.
+
+    A view of those at every place would be too large for a machine of 32 bits.
+    """
+    count, apart = (len(values) - size) // step + 1, values.strides[0]
+    return as_strided(values, (count, size), (step * apart, apart), writeable=False)
 
 
 def symbols_in_windows(q: int, memory: int) -> Numbers:

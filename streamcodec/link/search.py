@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from streamcodec.kernels.tables import Floats
 from streamcodec.link import gain
 from streamcodec.link.fitting import REACH, Response
-from streamcodec.link.model import Received, memory_of, symbols_in_windows
+from streamcodec.link.model import Received, memory_of, stretches_of, symbols_in_windows
 from streamcodec.protect.schemes.framing import Framing
 
 _CANDIDATE = 4.8  # deviations: noise gets so far about once in 600,000 samples
@@ -57,9 +57,9 @@ class OpeningSearch:
         count, step = len(levels) - len(self._framing.opening), self._size * 7 // 8
         if count <= 0 or not levels.any():
             return
-        padded = np.zeros(-(-count // step) * step + self._size, np.float32)
+        padded = np.zeros(-(-count // step) * step + self._size - 1, np.float32)
         padded[: len(levels)] = levels
-        spectra = np.fft.rfft(sliding_window_view(padded, self._size)[:count:step])
+        spectra = np.fft.rfft(stretches_of(padded, self._size, step))
         spectra *= self._spectrum
         sums = np.abs(np.fft.irfft(spectra)[:, :step]).ravel()[:count]
         # Coloured noise and the chain's own patterns correlate more than white noise does.

@@ -74,6 +74,22 @@ def check_both_rules(cascade, received, sent):
     assert len(found) == 2 and all(np.array_equal(each, own[0]) for each in found)
 
 
+def check_receiver():
+    """It searches, and learns the link, in arrays that would be too large as plain views."""
+    data, rng = SENTENCE * 100, np.random.default_rng(0)
+    sent = np.frombuffer(streamcodec.encode(data, rate=0.4, format="f32"), "<f4")
+    heard = np.append(np.zeros(500_000), sent) + rng.normal(0, 0.3, 500_000 + len(sent))
+    assert streamcodec.decode(heard.astype("<f4").tobytes(), rate=0.4, format="f32") == data
+
+
+def check_fragments():
+    data, rng = SENTENCE * 50, np.random.default_rng(0)
+    strands = streamcodec.encode_pool(data) * 10
+    cuts = rng.integers(20, 130, len(strands)).tolist()
+    reads = [part for s, cut in zip(strands, cuts, strict=True) for part in (s[:cut], s[cut:])]
+    assert streamcodec.decode_pool(reads) == data
+
+
 def check_pools():
     index = json.loads((VECTORS / "pool-v1" / "index.json").read_text())
     for name in ("empty.txt", "primers.txt"):
@@ -85,12 +101,13 @@ def check_pools():
 
 warnings.filterwarnings("ignore", ".*too few")
 check_streams()
-if (
-    kernels.active != "python"
-):  # emulated, the reference implementations would take a quarter of an hour
+# Emulated, the reference implementations would take a quarter of an hour.
+if kernels.active != "python":
     check_blocks()
     check_cascades()
+    check_receiver()
     check_pools()
+    check_fragments()
 with tempfile.TemporaryDirectory() as name:
     check_commands(Path(name))
 print(f"passed on {platform.machine()}, with the {kernels.active} kernels")

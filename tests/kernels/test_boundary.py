@@ -216,7 +216,7 @@ def test_refuses_what_does_not_fit(name, kernel):
             before = [buffer.tobytes() for buffer in buffers]
             try:
                 call(**arguments)
-            except (ValueError, TypeError, BufferError):
+            except (ValueError, TypeError, BufferError, OverflowError):
                 assert [buffer.tobytes() for buffer in buffers] == before
             else:
                 accepted.append((key, index))

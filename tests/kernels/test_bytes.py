@@ -65,7 +65,8 @@ def test_count_adds_every_window(bits, length):
         packed = noise(rng, -(-symbols * bits // 8))
         if symbols == 600_000:  # one pattern, more often than a narrow counter holds
             packed[:] = 255
-        word, expected = checker.unpack(packed, alphabet, symbols), np.full(1 << bits * length, 5)
+        word = checker.unpack(packed, alphabet, symbols)
+        expected = np.full(1 << bits * length, 5, np.int64)
         counts = agreed("count", packed, symbols, bits, length, expected)[-1]
         for pattern, count in checker.pattern_counts(word, alphabet, length).items():
             expected[int(pattern, len(alphabet))] += count

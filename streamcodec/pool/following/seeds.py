@@ -54,7 +54,7 @@ class _WordIndex:
         most = least | np.uint64(2 ** int(spare) - 1)
         firsts = self._starts[least >> np.uint64(self._shift)].astype(np.intp)
         ends = self._starts[1:][most >> np.uint64(self._shift)]
-        counts = np.minimum(ends - firsts, tuning.MOST_READS + _BUCKET)
+        counts = np.minimum(ends - firsts, tuning.MOST_READS + _BUCKET).astype(np.intp)
         strands = np.repeat(np.arange(len(words)), counts)
         entries = self._entries[np.repeat(firsts, counts) + _ramps(counts)]
         is_hit = entries >> spare == wanted[strands]
@@ -199,6 +199,6 @@ def _ramps(counts: Numbers) -> Numbers:
 def _are_followed(tracks: TrackSet, strands: Numbers, places: Numbers) -> NDArray[np.bool_]:
     """Whether a track of that strand is near each place."""
     own = np.sort(tracks.state.strand.astype(np.int64) << 32 | tracks.state.position + CENTRE)
-    keys = strands << 32 | places
+    keys = strands.astype(np.int64) << 32 | places
     following = np.append(own, np.iinfo(np.int64).max)[np.searchsorted(own, keys - _NEAR)]
     return np.asarray(following <= keys + _NEAR)
