@@ -69,7 +69,7 @@ def bursts(
     starts = rng.choice(size - 4, rng.binomial(size, kind[0]), replace=False, shuffle=False)
     sizes = rng.choice(4, len(starts), p=np.divide(kind[1], sum(kind[1])))
     covered = np.concatenate([starts[sizes >= step] + step for step in range(4)])
-    return np.repeat(starts, sizes + 1), covered
+    return np.repeat(starts, sizes.astype(np.intp) + 1), covered
 
 
 def photolithography(strands: Bytes, rng: np.random.Generator) -> Sequenced:
