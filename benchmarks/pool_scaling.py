@@ -15,7 +15,7 @@ from streamcodec.study.channels.sequencer import damaged
 SMALL, LARGE = 1_000_000, 10_000_000
 DEPTH = 10
 ERRORS = 0.02
-ROUNDS = 3  # of the small pool, whose median counts
+ROUNDS = 3  # of the small pool, before the large one and again after, as a machine's speed drifts
 
 
 def write_reads(strands, sources, path, rng):
@@ -60,10 +60,14 @@ def pool_in(folder, size, rng):
 
 def main(folder):
     rng = np.random.default_rng(0)
-    data, _, _ = pool_in(folder, SMALL, rng)
-    small = np.median([cost(folder, data) for _ in range(ROUNDS)], axis=0)
+    small_folder = folder / "small"
+    small_folder.mkdir()
+    small_data, _, _ = pool_in(small_folder, SMALL, rng)
     data, strands, sources = pool_in(folder, LARGE, rng)
+    before = [cost(small_folder, small_data) for _ in range(ROUNDS)]
     large = cost(folder, data)
+    after = [cost(small_folder, small_data) for _ in range(ROUNDS)]
+    small = np.median(before + after, axis=0)
     sources = without_half_of_the_last_section(sources, len(strands))
     write_reads(strands, sources, folder / "reads.fastq", rng)
     failed = cost(folder, None)

@@ -45,8 +45,8 @@ def speeds():
 
 
 def memory(options, small, large):
-    """Peak MB of the command, at two sizes in MB."""
-    peaks = []
+    """Peak MB of the command on one thread, at two sizes in MB."""
+    peaks, options = [], ["-T1", *options]
     with tempfile.TemporaryDirectory() as folder:
         data, coded = Path(folder, "data"), Path(folder, "coded")
         for size in (small, large):
