@@ -205,7 +205,9 @@ class Job:
 
     def _candidates(self, edits: int) -> BySection:
         pool = self._pool
-        indexes = IndexSearch(list(self._each(self._first_rows, range(pool.sections))))
+        # The header is in the first section, and an exact match there needs no look at the others.
+        sections = 1 if self._wants_layout and not edits else pool.sections
+        indexes = IndexSearch(list(self._each(self._first_rows, range(sections))))
 
         def search(first: int) -> Candidates:
             reads = self._store.take(np.arange(first, min(first + CHUNK, len(self._store))))

@@ -38,7 +38,7 @@ def read_batches(
         if first_start.startswith(alignments.BAM_MAGIC):
             batches = _batched(alignments.bam_records(stream, faults))
         else:
-            batches = _text_batches(io.TextIOWrapper(stream, encoding_of(start), "replace"))
+            batches = _text_batches(_lines(io.TextIOWrapper(stream, encoding_of(start), "replace")))
         for batch in batches:
             has_reads = True
             yield batch._replace(file=name)
@@ -74,6 +74,16 @@ class _Chunks(io.RawIOBase):
 def _batched(records: Iterator[Record]) -> Iterator[Batch]:
     while some := list(islice(records, BATCH)):
         yield Batch.of(some)
+
+
+def _lines(file: IO[str]) -> Iterator[str]:
+    """Its lines without their ends. Splitting large blocks is faster than reading each line."""
+
+    def blocks() -> Iterator[list[str]]:
+        while block := file.read(compression.CHUNK):
+            yield (block + file.readline()).removesuffix("\n").split("\n")
+
+    return chain.from_iterable(blocks())
 
 
 def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
