@@ -23,6 +23,12 @@ static inline unsigned room_in(uint64_t range) {
     return RARELY(range < FIRST_RANGE >> 8) ? 16 : 8 * (unsigned)(range < FIRST_RANGE);
 }
 
+/* range << room_in(range), which it need not wait for. */
+static inline uint64_t refilled(uint64_t range) {
+    if (RARELY(range < FIRST_RANGE >> 8)) return range << 16;
+    return either(range < FIRST_RANGE, range << 8, range);
+}
+
 static inline uint64_t load_big_endian(const uint8_t *from) { return swap_bytes(load64(from)); }
 
 /* Takes the symbol that `point` falls on out of the composition, and narrows the range to it. */
@@ -33,7 +39,7 @@ static ALWAYS_INLINE size_t take_at(uint32_t *left, size_t q, uint32_t total, ui
         const size_t symbol = *point >= border;
         const uint64_t if_one = -(uint64_t)symbol; /* a mask, since gcc would branch */
         *point -= border & if_one;
-        *range = border + ((*range - 2 * border) & if_one);
+        *range = either((int)symbol, *range - border, border);
         left[0] -= (uint32_t)!symbol;
         return symbol;
     }
@@ -71,7 +77,7 @@ static ALWAYS_INLINE void match_some(const Compositions *list, size_t q, const u
                 const unsigned room = room_in(r);
                 const uint64_t next = load_big_endian(messages + m * stride + smaller(at[m], last));
                 point[m] = x << room | next >> 8 >> (56 - room);
-                range[m] = r << room;
+                range[m] = refilled(r);
                 at[m] += room / 8;
                 words[m * length] = (uint8_t)symbol;
             }
