@@ -1,8 +1,8 @@
 /* The steps of composition_steps.h for two symbols, on WIDE messages at once, four to a vector.
  *
  * A step uses at most 16 bits of a message, and four steps at most 56. So the message is read or
- * written once in four steps, and the word once in eight. Nearly every turn of eight steps is *usual*,
- * and then needs fewer instructions.
+ * written once in four steps, and the word once in eight. Nearly every turn of eight steps is
+ * *usual*, and then needs fewer instructions.
  */
 
 #define WIDE 16
@@ -35,8 +35,8 @@ typedef struct {
     Quad low, high;    /* to dematch: the sum of the parts' starts, in 128 bits */
 } Coder;
 
-/* Whether each symbol keeps over 1/64 of every composition for eight steps, in none of which the total
- * is a power of 2. Then a step uses at most 8 bits of a message, and all eight at most 56. */
+/* Whether each symbol keeps over 1/64 of every composition for eight steps, in none of which the
+ * total is a power of 2. Then a step uses at most 8 bits of a message, and all eight 56. */
 static inline int is_usual_turn(const Coder *coders, uint64_t total) {
     if (total < 32 || (total ^ (total - 8)) > total - 8) return 0;
     const uint64_t least = 8 + total / 64;
@@ -46,8 +46,8 @@ static inline int is_usual_turn(const Coder *coders, uint64_t total) {
     return !_mm256_movemask_pd((__m256d)margins);
 }
 
-/* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. That is `zeros` times
- * the high half of range * inverse, which is summed from products of 32 bits. */
+/* Where the part for 0 ends, if `zeros` of the `total` in the composition are 0. That is `zeros`
+ * times the high half of range * inverse, which is summed from products of 32 bits. */
 static ALWAYS_INLINE Quad border_of(Quad range, Quad zeros, uint64_t total, int is_usual) {
     const Quad low = (Quad){0} + UINT64_MAX / total, high = low >> 32, top = range >> 32;
     const Quad middle = low_product(top, low) + (low_product(range, low) >> 32);
@@ -119,8 +119,10 @@ static void match_wide(const Compositions *list, const uint8_t *messages, size_t
         for (size_t total = counts[0] + counts[1], steps; total; total -= steps, words += steps) {
             steps = smaller(total, 8);
             uint8_t zeros[QUADS][8] = {{0}};
-            if (is_usual_turn(coders, total)) match_steps(coders, total, 8, messages, stride, zeros, 1);
-            else match_steps(coders, total, steps, messages, stride, zeros, 0);
+            if (is_usual_turn(coders, total))
+                match_steps(coders, total, 8, messages, stride, zeros, 1);
+            else
+                match_steps(coders, total, steps, messages, stride, zeros, 0);
             for (size_t m = 0; m < WIDE; m++) {
                 const uint64_t symbols = ~load64(zeros[m / 4]) >> m % 4 & 0x0101010101010101;
                 if (steps == 8) store64(words + m * list->length, symbols);

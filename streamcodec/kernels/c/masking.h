@@ -80,7 +80,8 @@ static ALWAYS_INLINE void extract_words(const uint64_t *source, const uint64_t *
         for (size_t i = 0; i < count; i++) {
             const Byte *ends = (const Byte *)(sums + i);
             uint64_t value = extract8[pairs[8 * i]];
-            for (size_t j = 1; j < 8; j++) value |= (uint64_t)extract8[pairs[8 * i + j]] << ends[j - 1];
+            for (size_t j = 1; j < 8; j++)
+                value |= (uint64_t)extract8[pairs[8 * i + j]] << ends[j - 1];
             append(writer, value, ends[7]);
         }
     }

@@ -187,7 +187,8 @@ static int rank_segment(const Matcher *matcher, const Segment *segment, const ui
         for (size_t i = 0; i < steps; i++)
             drifts[i] = (uint16_t)(centre(segment, unit + i + 1) - centre(segment, unit + i));
         for (size_t r = 0; r < rows; r++)
-            read_units(words + r * matcher->units + segment->unit + unit, drifts, steps, climbers + r);
+            read_units(words + r * matcher->units + segment->unit + unit, drifts, steps,
+                       climbers + r);
         for (Climber *row = climbers; row < end; row++)
             if (!climb(row, segment, level + unit * width, steps)) return 0;
     }

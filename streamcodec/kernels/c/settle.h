@@ -39,7 +39,8 @@ static size_t take_turns(const Problem *problem, Detector *detector, Effort effo
     size_t fewest = SIZE_MAX / 100, last_gain = 0;
     int is_falling = 0;
     for (size_t turn = 0; turn < effort.most_sweeps && turn <= last_gain + effort.patience; turn++) {
-        const int is_due = (turn + 1) % SWEEPS_FOR_A_PASS == 0 && !is_falling && !needs_one_pass(detector);
+        const int would_help = !is_falling && !needs_one_pass(detector);
+        const int is_due = would_help && (turn + 1) % SWEEPS_FOR_A_PASS == 0;
         if (turn == 0 || is_due) (beliefs.is_coarse ? detect_coarsely : detect)(detector, beliefs);
         const size_t failed = sweep(&problem->matrix, problem->syndrome, beliefs, messages, scratch);
         if (has_syndrome(&problem->matrix, problem->syndrome, beliefs)) return turn + 1;

@@ -35,7 +35,8 @@ static ALWAYS_INLINE void divide(const Bch *bch, const size_t limbs, const uint1
     const size_t odd = units % 4;
     for (size_t w = 0; w < count; w++) {
         uint64_t chunk = 0; /* leading zeros change nothing, so they fill up the first */
-        for (size_t i = 0; i < odd; i++) chunk |= (uint64_t)word[w * apart + i] << 16 * (4 - odd + i);
+        for (size_t i = 0; i < odd; i++)
+            chunk |= (uint64_t)word[w * apart + i] << 16 * (4 - odd + i);
         memset(states[w], 0, 8 * (limbs + 1));
         divide_step(bch, limbs, states[w], chunk);
     }
@@ -124,7 +125,8 @@ static void syndrome_of(const Divider *divider, const uint16_t *word, size_t uni
         divide(bch, bch->limbs, word, 1, 0, units, result);
 }
 
-static inline void put_syndrome(const uint64_t *syndrome, size_t bits, uint8_t *message, size_t bit) {
+static inline void put_syndrome(const uint64_t *syndrome, size_t bits, uint8_t *message,
+                                size_t bit) {
     for (size_t i = 0; i < bits; i += 32) {
         const size_t count = smaller(32, bits - i);
         put_bits(message, bit + i, count, low_bits(syndrome[i / 64] >> i % 64, count));

@@ -61,7 +61,8 @@ static int walk(const Exits *exits, const uint8_t *words, size_t size, uint8_t *
         uint8_t *word = (uint8_t *)words + m * size, *block = blocks + m * length;
         some = smaller(count - m, WALKERS);
         if (table && walk_by_table(exits, table, word, block, length)) some = 1;
-        else if (some == WALKERS) walk_some(exits, stops, word, size, block, length, NULL, 0, WALKERS);
+        else if (some == WALKERS)
+            walk_some(exits, stops, word, size, block, length, NULL, 0, WALKERS);
         else walk_some(exits, stops, word, size, block, length, NULL, 0, some);
     }
     free(table);

@@ -33,7 +33,7 @@ static inline int is_binary(const uint8_t *symbols, size_t size) {
     return any < 2;
 }
 
-/* Forwards. Each symbol of the chooser's list stands for a *loop*, which leads back to the chooser. */
+/* Forwards. Each symbol of the chooser's list stands for a *loop*, which leads back to it. */
 typedef struct {
     size_t chooser, longest;
     unsigned passed; /* a bit for each other vertex that is on a loop */
