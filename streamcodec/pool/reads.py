@@ -34,7 +34,7 @@ def _quality_codes() -> Bytes:
 _BASE_CODES, _QUALITY_CODES = _base_codes().tobytes(), _quality_codes().tobytes()
 
 
-def codes_of(letters: bytes, qualities: bytes | None = None) -> Bytes:
+def codes_of(letters: bytes | bytearray, qualities: bytes | bytearray = b"") -> Bytes:
     """Letters as codes. Qualities that are all the same say nothing, and are left out."""
     codes = np.frombuffer(letters.translate(_BASE_CODES), np.uint8)
     if qualities and qualities != qualities[:1] * len(qualities):
@@ -105,11 +105,12 @@ class Reads:
         """At most so many, from all over."""
         return self.only(one_in(1 + len(self) // count, len(self)))
 
-    def packed(self) -> Bytes:
-        """The codes of the reads, one after another."""
-        starts, codes = self.ends - self.lengths, self.codes.data
-        bounds = zip(starts.tolist(), self.ends.tolist(), strict=True)
-        return np.frombuffer(b"".join([codes[start:end] for start, end in bounds]), np.uint8)
+    def packed(self, gap: int = 0) -> Bytes:
+        """The codes of the reads one after another, with `gap` unknown ones around each."""
+        places = np.cumsum(self.lengths + gap) - self.lengths
+        packed = np.full(gap + self.lengths.sum() + gap * len(self), UNKNOWN, np.uint8)
+        copy_spans(self.codes, self.ends - self.lengths, self.lengths, packed, places)
+        return packed
 
     def cut(self, starts: Starts, width: int, before: int = 0) -> Bytes:
         """[start, width]: the codes from `before` bases ahead of each start. N fills any gap."""
@@ -139,6 +140,18 @@ class Reads:
             run.locate(self.cut(starts.take(which), width), masks_of(sequence), *found)
             ends[which], edits[which] = found
         return ends.astype(np.intp), edits.astype(np.intp)
+
+
+def copy_spans(
+    source: Bytes, starts: Numbers, lengths: Numbers, target: Bytes, places: Numbers
+) -> None:
+    """Copy so many bytes from each start to its place."""
+    if max(len(source), len(target)) > np.iinfo(np.uint32).max:  # more than the kernel can count
+        for start, length, place in zip(starts, lengths, places, strict=True):
+            target[place : place + length] = source[start : start + length]
+    elif lengths.any():
+        spans = np.stack([starts, places, lengths], axis=1, dtype=np.uint32, casting="unsafe")
+        run.copy_spans(spans, source[None], target[None])
 
 
 def one_in(step: int, count: int) -> Numbers:

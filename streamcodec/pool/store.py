@@ -4,15 +4,15 @@ import io
 import mmap
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
+from itertools import pairwise
 from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from streamcodec.kernels.tables import Bytes, Numbers
-from streamcodec.pool.reads import ROOM, Reads, one_in
+from streamcodec.pool.reads import ROOM, Reads, copy_spans, one_in
 
 CHUNK = 8192  # reads that are worked on at once
 MOST_IN_MEMORY = 150_000_000  # bases. More go to a temporary file.
@@ -94,30 +94,26 @@ class ReadStore:
     def take(self, numbers: Numbers) -> Reads:
         """A copy of these reads, in this order. Several threads may call it at once."""
         order = np.argsort(numbers, kind="stable")
-        starts, stops = self._bounds[numbers[order]], self._bounds[numbers[order] + 1]
-        lengths, ends = np.empty((2, len(numbers)), np.intp)
-        lengths[order] = stops - starts
-        ends[order] = len(ROOM) + np.cumsum(stops - starts)
-        codes = bytearray(ROOM.data)
+        starts = self._bounds[numbers[order]]
+        sizes = (self._bounds[numbers[order] + 1] - starts).astype(np.intp)
+        places = len(ROOM) + np.cumsum(sizes) - sizes
+        codes = np.empty(sizes.sum() + 2 * len(ROOM), np.uint8)
+        codes[: len(ROOM)] = codes[-len(ROOM) :] = ROOM
         windows = np.flatnonzero(np.diff(starts // _WINDOW)) + 1
-        for some in zip(np.split(starts, windows), np.split(stops, windows), strict=True):
-            with self._mapped() as stored:
-                codes += b"".join([stored[start:stop] for start, stop in _stretches(*some)])
-        codes += ROOM.data
-        return Reads(np.frombuffer(codes, np.uint8), lengths, ends)
+        for some in (slice(*bounds) for bounds in pairwise([0, *windows, len(numbers)])):
+            if sizes[some].any():
+                first, end = int(starts[some][0]), int(starts[some][-1] + sizes[some][-1])
+                within = (starts[some] - first).astype(np.intp)
+                copy_spans(self._stored(first, end), within, sizes[some], codes, places[some])
+        lengths, ends = np.empty((2, len(numbers)), np.intp)
+        lengths[order] = sizes
+        ends[order] = places + sizes
+        return Reads(codes, lengths, ends)
 
-    @contextmanager
-    def _mapped(self) -> Iterator[bytes | mmap.mmap]:
+    def _stored(self, first: int, end: int) -> Bytes:
+        """These bytes, where they lie. A file is mapped for as long as they are in use."""
         if isinstance(self._file, io.BytesIO):
-            yield self._file.getvalue()  # which shares the buffer
-        else:
-            with mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ) as mapped:
-                yield mapped
-
-
-def _stretches(starts: NDArray[np.int64], stops: NDArray[np.int64]) -> Iterator[tuple[int, int]]:
-    """These ranges of bytes, with those that touch made one."""
-    is_gap = starts[1:] != stops[:-1]
-    firsts = np.append(starts[:1], starts[1:][is_gap])
-    lasts = np.append(stops[:-1][is_gap], stops[-1:])
-    return zip(firsts.tolist(), lasts.tolist(), strict=True)
+            return np.frombuffer(self._file.getvalue(), np.uint8)[first:end]  # It is not copied.
+        start = first - first % mmap.ALLOCATIONGRANULARITY
+        mapped = mmap.mmap(self._file.fileno(), end - start, access=mmap.ACCESS_READ, offset=start)
+        return np.frombuffer(mapped, np.uint8)[first - start :]

@@ -9,13 +9,14 @@ from typing import IO, Any
 
 from streamcodec.errors import DataError
 from streamcodec.formats import foreign
-from streamcodec.pool.files import alignments, compression, text
+from streamcodec.pool.files import alignments, compression, fastq, text
 from streamcodec.pool.pairs.gather import BATCH, Batch, Record
 from streamcodec.running import Advance, no_progress
 from streamcodec.text import encoding_of
 
 # BAM; FASTQ or FASTA; an order sheet; a line of SAM, whatever its name.
 _READS_START = rb"BAM\x01|(\xef\xbb\xbf)?([@>]|(Pool )?name,|[!-~]+\t\d+\t[!-~]+\t\d+\t)"
+_BLOCK = 1 << 21  # bytes of text that are parsed at once
 
 
 def read_batches(
@@ -34,11 +35,10 @@ def read_batches(
         if not first_start:
             _refuse_other_formats(start)
             first_start = start
-        stream = io.BufferedReader(_Chunks(content), compression.CHUNK)
         if first_start.startswith(alignments.BAM_MAGIC):
-            batches = _batched(alignments.bam_records(stream, faults))
+            batches = _batched(alignments.bam_records(_file_of(content), faults))
         else:
-            batches = _text_batches(_lines(io.TextIOWrapper(stream, encoding_of(start), "replace")))
+            batches = _text_batches(content, encoding_of(start))
         for batch in batches:
             has_reads = True
             yield batch._replace(file=name)
@@ -71,33 +71,33 @@ class _Chunks(io.RawIOBase):
         return len(data)
 
 
+def _file_of(chunks: Iterator[bytes]) -> io.BufferedReader:
+    return io.BufferedReader(_Chunks(chunks), compression.CHUNK)
+
+
 def _batched(records: Iterator[Record]) -> Iterator[Batch]:
     while some := list(islice(records, BATCH)):
         yield Batch.of(some)
 
 
-def _lines(file: IO[str]) -> Iterator[str]:
-    """Its lines without their ends. Splitting large blocks is faster than reading each line."""
+def _text_batches(chunks: Iterator[bytes], encoding: str) -> Iterator[Batch]:
+    """Plain FASTQ takes a fast path. From the first block that is not, the general parser reads."""
+    rest = b""
+    while encoding.startswith("utf-8"):
+        rest = _block(rest, chunks)
+        plain = fastq.plain_reads(rest)
+        if plain is None:
+            break
+        batch, rest = plain
+        yield batch
+    lines = io.TextIOWrapper(_file_of(chain([rest] if rest else [], chunks)), encoding, "replace")
+    yield from _batched(text.records(lines))
 
-    def blocks() -> Iterator[list[str]]:
-        while block := file.read(compression.CHUNK):
-            yield (block + file.readline()).removesuffix("\n").split("\n")
 
-    return chain.from_iterable(blocks())
-
-
-def _text_batches(lines: Iterator[str]) -> Iterator[Batch]:
-    """Batches of the reads in lines of text.
-
-    FASTQ of four lines a read takes a fast path. From the first batch that is anything else,
-    the general parser takes over.
-    """
-    while some := list(map(str.rstrip, islice(lines, 4 * BATCH))):
-        titles, letters, pluses, qualities = (some[i::4] for i in range(4))
-        is_plain = (
-            len(some) % 4 == 0 and set(pluses) == {"+"} and min(titles) >= "@" and max(titles) < "A"
-        )
-        if not is_plain:
-            yield from _batched(text.records(chain(some, lines)))
-            return
-        yield Batch(letters, qualities, [title[1:] for title in titles])
+def _block(start: bytes, chunks: Iterator[bytes]) -> bytes:
+    """The start, and about _BLOCK bytes more if there are so many."""
+    parts, size = [start], 0
+    while size < _BLOCK and (chunk := next(chunks, b"")):
+        parts.append(chunk)
+        size += len(chunk)
+    return b"".join(parts)

@@ -53,26 +53,18 @@ class Tail(NamedTuple):
 def fragments_of(store: ReadStore, step: int) -> Iterator[Bytes]:
     """The fragments of one read in every `step`, with a gap before and after each, in batches."""
     some = store.sample(1 + len(store) * _SAMPLE_BASES // (store.bases + 1))
-    sample = _laid_out(some)
+    sample = some.packed(GAP)
     is_constant = _constant_words(sample, len(some))
     is_gap = _gaps(sample, is_constant)
     tail, head = _tail(sample, is_gap), _tail(sample[::-1], is_gap[::-1])
     numbers = one_in(step, len(store))
     batches = min(1 + store.bases // step // _BATCH_BASES, len(numbers))
     for batch in np.array_split(numbers, batches):
-        codes = _laid_out(store.take(batch))
+        codes = store.take(batch).packed(GAP)
         is_gap = tail.widened(_gaps(codes, is_constant), codes)
         is_gap = head.widened(is_gap[::-1], codes[::-1])[::-1]
         codes[is_gap] = UNKNOWN
         yield np.append(codes[spread(~is_gap, GAP, 0)], np.full(GAP, UNKNOWN, np.uint8))
-
-
-def _laid_out(reads: Reads) -> Bytes:
-    """The reads one after another, with a gap before each and after the last."""
-    gap, codes = bytes([UNKNOWN] * GAP), reads.codes.data
-    bounds = zip((reads.ends - reads.lengths).tolist(), reads.ends.tolist(), strict=True)
-    laid_out = bytearray(gap).join([b"", *(codes[start:end] for start, end in bounds), b""])
-    return np.frombuffer(laid_out, np.uint8)
 
 
 def _constant_words(sample: Bytes, read_count: int) -> Flags:
@@ -119,7 +111,8 @@ def is_deep(sample: Reads, count: int) -> bool:
     numbers = numbers[: 1 + count // 12]  # enough to see each base of a deep pool 8 times
     picked = []
     for some in np.array_split(numbers, min(len(numbers), 16)):
-        words = words_in(codes := _laid_out(sample.only(some)), 16)
+        codes = sample.only(some).packed(GAP)
+        words = words_in(codes, 16)
         picked.append(words[(words % 8 == 3) & ~spread(codes >= UNKNOWN, 15, 0)])
     _, counts = np.unique(np.concatenate(picked), return_counts=True)
     counts = counts[counts <= tuning.CONSTANT * len(numbers)]

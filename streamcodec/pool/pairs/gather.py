@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamcodec.errors import UsageError
+from streamcodec.kernels.tables import Numbers
 from streamcodec.pool.pairs import joining, matching
 from streamcodec.pool.pairs.records import Record, is_repeat, record_of
+from streamcodec.pool.pairs.texts import Texts
 from streamcodec.pool.reads import Reads, codes_of
 from streamcodec.pool.store import CHUNK, ReadStore
 from streamcodec.pool.workers import Map
@@ -23,8 +25,8 @@ _SAMPLED = 3 * BATCH
 class Batch(NamedTuple):
     """Some reads of one file. Their titles say which are mates, and a read with none has none."""
 
-    letters: Sequence[str]
-    qualities: Sequence[str] = ()
+    letters: Sequence[str] | Texts
+    qualities: Sequence[str] | Texts = ()
     titles: Sequence[str] = ()
     file: str = ""
     are_mates: bool = False  # two by two, whatever their titles
@@ -52,8 +54,9 @@ class Gathered:
         self._joined.close()
 
     def add(self, batch: Batch) -> None:
-        lengths = np.fromiter(map(len, batch.letters), np.intp)
-        codes = codes_of(_ascii(batch.letters), _ascii(_fitting_qualities(batch)))
+        letters = Texts.of(batch.letters)
+        lengths = letters.lengths
+        codes = codes_of(letters.joined, _fitting(Texts.of(batch.qualities), lengths).joined)
         before = len(self)
         if batch.are_mates:
             firsts = 2 * np.flatnonzero(matching.can_pair(lengths).reshape(-1, 2).all(axis=1))
@@ -83,18 +86,12 @@ class Gathered:
         return self._joined
 
 
-def _ascii(texts: Iterable[str]) -> bytes:
-    return "".join(texts).encode("ascii", "replace")
-
-
-def _fitting_qualities(batch: Batch) -> Iterable[str]:
+def _fitting(qualities: Texts, lengths: Numbers) -> Texts:
     """A read whose qualities are missing, or do not fit it, gets ones that state no errors."""
-    if not any(batch.qualities):
-        return ()
-    if list(map(len, batch.letters)) == list(map(len, batch.qualities)):
-        return batch.qualities
-    pairs = zip(batch.letters, batch.qualities, strict=True)
-    return [given if len(given) == len(read) else "~" * len(read) for read, given in pairs]
+    if not qualities.joined or np.array_equal(qualities.lengths, lengths):
+        return qualities
+    pairs = zip(qualities, lengths.tolist(), strict=True)
+    return Texts.of([given if len(given) == length else "~" * length for given, length in pairs])
 
 
 def batches_of(reads: object) -> Iterator[Batch]:

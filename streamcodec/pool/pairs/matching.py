@@ -55,7 +55,7 @@ class Names:
     def add(self, file: str, titles: Sequence[str], count: int) -> None:
         """Take a batch of `count` reads, with a title for each or with none."""
         hashes = np.zeros(count, np.int64)
-        hashes[: len(titles)] = [hash(name) if name else 0 for name in shared_names(titles)]
+        hashes[: len(titles)] = np.fromiter(map(hash, shared_names(titles)), np.int64)  # "" gives 0
         self._hashes.append(hashes)
         self._batch_files.append(self._file_numbers.setdefault(file, len(self._file_numbers)))
 
