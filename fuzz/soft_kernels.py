@@ -12,6 +12,7 @@ from streamcodec.correct.families import Family
 from streamcodec.detect.trellis import trellis_of
 from streamcodec.kernels.tables import (
     BAND,
+    BINS,
     CELL_BITS,
     ERASED,
     LANES,
@@ -28,7 +29,7 @@ from streamcodec.kernels.tables import (
 
 # These work in floating point, and agree only up to rounding.
 INEXACT = ("propagate", "advance", "update_posteriors", "vote", "find_markers")
-INEXACT += ("advance_soft", "slide", "unswap")
+INEXACT += ("advance_soft", "slide", "unswap", "calibrate", "count_claims")
 # These round to whole numbers after that.
 ROUNDED = ("costs_of_table", "costs_of_samples", "read_cells")
 _CHAINS = ("no-11", "rare-101", "dna-weak", "0=5,1=2", "ab=3,bc=2,ca=2,ba=1,cc=1")
@@ -203,6 +204,24 @@ def vote(choices):
     )
     strand = rng.integers(0, 9, count, np.uint32)
     return [4 * ratios, posterior, weight, strand, np.zeros((9, 4), np.float32)]
+
+
+def _evidence(choices, rng):
+    strands = 1 + choices.size(200)
+    return choices.pick((0, 1, 100)) * rng.standard_normal((strands, 4), np.float32)
+
+
+def calibrate(choices):
+    rng = _rng(choices)
+    evidence = _evidence(choices, rng)
+    factors, prior = (0.1 + rng.random(shape, np.float32) for shape in (BINS, evidence.shape))
+    return [evidence, 0.01, factors, prior, *np.zeros((2, *evidence.shape), np.float32)]
+
+
+def count_claims(choices):
+    rng = _rng(choices)
+    evidence = _evidence(choices, rng)
+    return [evidence, 0.01, rng.integers(0, 4, len(evidence), np.uint8), *rng.random((2, BINS))]
 
 
 def _reads(choices, rng, width):

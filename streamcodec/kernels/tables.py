@@ -34,6 +34,7 @@ MAX_T = 255
 SPLIT, LEAF, FORCED, CARRY, COPY, ZEROS, ONES = range(7)
 MAX_PART = 16384
 BAND, CENTRE, WINDOW = 12, 5, 16
+BINS = 32  # in which evidence is calibrated
 NEXT_SYMBOLS, LAST_STEP, ALL_STEPS = slice(-2), -2, -1  # the rows of Tracks.ratios
 UNKNOWN = 252
 ERASED = 2  # in place of a bit

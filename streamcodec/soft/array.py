@@ -47,9 +47,13 @@ class Array:
 
     def append(self, word: Bytes) -> Bytes:
         """Place a word as the next row, and return that row."""
-        row, vertices = np.empty_like(word), np.empty_like(self.vertices)
-        row[self._columns()], vertices[self._columns()] = word, self.words.heads_after(word)
-        self.vertices, self._order = vertices, None
+        row = np.empty_like(word)
+        row[self._columns()] = word
+        if self.words.scaled.chain.k:  # or else there is only one vertex
+            vertices = np.empty_like(self.vertices)
+            vertices[self._columns()] = self.words.heads_after(word)
+            self.vertices = vertices
+        self._order = None
         self.rows.append(row)
         return row
 

@@ -16,6 +16,7 @@
 #include "approximate.h"
 #include "bch.h"
 #include "bytes.h"
+#include "calibration.h"
 #include "costs.h"
 #include "placement.h"
 #include "ldpc.h"
@@ -43,7 +44,7 @@
 #define K(name) {#name, call_##name, METH_VARARGS, NULL}
 
 PyMethodDef KERNELS[] = {
-    K(add_product), K(advance), K(advance_soft),
+    K(add_product), K(advance), K(advance_soft), K(calibrate), K(count_claims),
     K(connect), K(copy_spans), K(correct), K(costs_of_samples), K(costs_of_symbols),
     K(costs_of_table), K(count), K(dematch), K(eliminate), K(fill), K(fill_erasures),
     K(find_markers), K(follow_shares), K(gather), K(lifted_syndromes), K(locate), K(match),

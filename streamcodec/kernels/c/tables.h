@@ -34,6 +34,7 @@
 #define BAND 12       /* positions of its read that a track keeps */
 #define CENTRE 5      /* the likeliest of them is kept here */
 #define WINDOW 16     /* codes of its read that a track looks at in one step */
+#define BINS 32       /* in which evidence is calibrated */
 #define UNKNOWN 252   /* from this code up, a base is N */
 #define MAX_EDITS 3   /* between an index and the start of a read */
 #define LANES 16      /* segments of a sequence, or checks of a row, that go side by side */

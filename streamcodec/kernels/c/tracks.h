@@ -245,8 +245,8 @@ KERNEL(update_posteriors) {
     float stays;
     PARSE("y*y*w*f", v, v + 1, v + 2, &stays);
     const size_t count = items(v, 4, 4);
-    RUN_IF(count && items(v + 1, 4, 4) == count && items(v + 2, 4, 4) == count,
-           update_posteriors(v[0].buf, v[1].buf, v[2].buf, count, stays));
+    RUN_ON_IF(v[0].len, count && items(v + 1, 4, 4) == count && items(v + 2, 4, 4) == count,
+              update_posteriors(v[0].buf, v[1].buf, v[2].buf, count, stays));
     Py_RETURN_NONE;
 }
 

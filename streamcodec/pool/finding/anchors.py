@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from streamcodec.kernels import run
 from streamcodec.kernels.tables import UNKNOWN, Bytes, Numbers
 from streamcodec.pool import tuning
-from streamcodec.pool.reads import Reads, Starts, bases_of, codes_of, masks_of
+from streamcodec.pool.finding.fragments import spread
+from streamcodec.pool.reads import Reads, Starts, bases_of, codes_of, masks_of, words_in
 from streamcodec.pool.shape import BASES
 from streamcodec.pool.tuning import FLANK
 
@@ -112,15 +113,10 @@ def _variety_after(words: _Words, following: _Words) -> tuple[NDArray[np.int64],
 
 def _windows(rows: Bytes, size: int) -> _Words:
     """The number that each run of `size` bases spells, or 4 ** size past a read's end."""
-    count = rows.shape[1] - size + 1
-    bases, values = rows & 3, np.zeros((len(rows), count), np.int32)
-    unknown, spoilt = rows >= UNKNOWN, np.zeros(values.shape, np.bool_)
-    for place in range(size):
-        values <<= 2
-        values |= bases[:, place : place + count]
-        spoilt |= unknown[:, place : place + count]
-    values[spoilt] = 4**size
-    return values
+    codes = rows.ravel()
+    words = words_in(codes, size).view(np.int32)
+    words[spread(codes >= UNKNOWN, size - 1, 0)] = 4**size
+    return words.reshape(rows.shape)[:, : rows.shape[1] - size + 1]
 
 
 def _consensus_before(rows: Bytes, row: Numbers, end: Numbers) -> str:

@@ -38,7 +38,7 @@ class Sample:
             self._reads[anchor] = starts.read
             self._keys[anchor] = keys_of(reads.cut(starts, MOST_INDEX_ROWS)) >> missing_bits
         # The share of the reads that have a start at all. Primers rule out the rest.
-        self.offered = len(np.unique(np.concatenate([*self._reads.values()]))) / self.size
+        self.offered = len(self._in_any([*self._reads.values()])) / self.size
 
     def first_bases(self, chain: Chain) -> FirstBases:
         """Those at every start of every anchor."""
@@ -49,7 +49,11 @@ class Sample:
         shift = np.uint64(64 - 2 * rows)
         wanted = (_first_indexes(pool) & self._seen) >> shift
         found = [self._reads[a][np.isin(self._keys[a] >> shift, wanted)] for a in anchors]
-        return np.unique(np.concatenate(found))
+        return self._in_any(found)
+
+    def _in_any(self, lists: list[Numbers]) -> Numbers:
+        """The reads that are in any of these lists. That is much faster than `np.unique`."""
+        return np.flatnonzero(np.bincount(np.concatenate(lists), minlength=self.size))
 
     def explained_by(self, pool: Shape) -> tuple[list[Anchor], float]:
         """The anchors that lead to this pool's indexes, and the share of the reads that they do in.
@@ -61,7 +65,7 @@ class Sample:
         anchors: list[Anchor] = []
         explained = np.zeros(0, np.intp)
         for anchor in sorted(hits, key=lambda anchor: -len(hits[anchor])):
-            fresh = np.setdiff1d(hits[anchor], explained)
+            fresh = hits[anchor][~np.isin(hits[anchor], explained)]
             keys = self._keys[anchor][~np.isin(self._reads[anchor], explained)]
             rest = FirstBases(np.sort(keys), self._seen, pool.chain)
             if not len(fresh) or rest.evidence(indexes, depths) < tuning.SURE / 2:
@@ -73,7 +77,7 @@ class Sample:
                     raise DataError(SEVERAL_POOLS)
             elif len(fresh) > _WORTH_AN_ANCHOR * len(explained):
                 anchors.append(anchor)
-                explained = np.union1d(explained, fresh)
+                explained = self._in_any([explained, fresh])
         return anchors, len(explained) * pool.strands / len(indexes) / self.size
 
 

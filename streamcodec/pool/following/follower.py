@@ -78,8 +78,8 @@ class Follower:
     def likelihoods(self, vertices: Vertices) -> Floats:
         """[strand, base] for the next row, given the vertex that each strand is on."""
         prior = self._chain.take(vertices, axis=0)
-        likelihoods = self._calibration.likelihoods(self.tracks.evidence(len(vertices)))
-        self.chances = normalised(likelihoods * prior)
+        evidence = self.tracks.evidence(len(vertices))
+        likelihoods, self.chances = self._calibration.calibrated(evidence, prior)
         self._misread = None
         by_parity = self._by_parity(prior)
         if by_parity is not None:

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from streamcodec.detect import tracks
-from streamcodec.kernels.tables import UNKNOWN, Bytes, Floats, Rates
+from streamcodec.kernels import run
+from streamcodec.kernels.tables import BINS, UNKNOWN, Bytes, Floats, Rates
 from streamcodec.pool import tuning
 from streamcodec.pool.following.tracks import TrackSet
 
@@ -78,30 +79,21 @@ class Calibration:
     true one.
     """
 
-    _BINS = 32
-
     def __init__(self) -> None:
-        self._seen, self._expected = np.zeros((2, self._BINS))
+        self._counts = np.zeros((2, BINS))  # of true bases in each bin: seen, and expected
+        self._evidence = np.zeros((0, 4), np.float32)
 
-    def likelihoods(self, evidence: Floats) -> Floats:
-        """[strand, base], from log-likelihoods of the same shape."""
-        best = np.maximum(
-            np.maximum(evidence[:, 0], evidence[:, 1]), np.maximum(evidence[:, 2], evidence[:, 3])
-        )
-        behind = best[:, None] - evidence
-        self._bins = np.minimum(4 * np.sqrt(behind), self._BINS - 1).astype(np.intp)
-        self._claimed = np.exp(-np.minimum(behind, 30)) + np.float32(tuning.LEAST_LIKELIHOOD)
-        factors = (self._seen + 2) / (self._expected + 2)
+    def calibrated(self, evidence: Floats, prior: Floats) -> tuple[Floats, Floats]:
+        """Likelihoods, and chances with the prior, from log-likelihoods. All are [strand, base]."""
+        self._evidence = evidence
+        seen, expected = self._counts
+        factors = ((seen + 2) / (expected + 2)).astype(np.float32)
         factors[0] = 1
-        likelihoods: Floats = self._claimed * factors.astype(np.float32).take(self._bins)
-        return likelihoods
+        likelihoods, chances = np.empty((2, *evidence.shape), np.float32)
+        run.calibrate(evidence, tuning.LEAST_LIKELIHOOD, factors, prior, likelihoods, chances)
+        return likelihoods, chances
 
     def learn(self, row: Bytes) -> None:
         """Take in the true bases of the row that was last asked about."""
-        true_bins = self._bins.take(4 * np.arange(len(row)) + row)
-        self._claimed[np.flatnonzero(true_bins)] = 0  # It counts where the best base was right.
-        claimed = np.bincount(self._bins.ravel(), self._claimed.ravel(), self._BINS)
-        self._expected = tuning.CALIBRATION_MEMORY * self._expected + claimed
-        self._seen = tuning.CALIBRATION_MEMORY * self._seen + np.bincount(
-            true_bins, minlength=self._BINS
-        )
+        self._counts *= tuning.CALIBRATION_MEMORY
+        run.count_claims(self._evidence, tuning.LEAST_LIKELIHOOD, row, *self._counts)
