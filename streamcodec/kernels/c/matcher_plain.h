@@ -104,7 +104,10 @@ static void unrank(const Matcher *matcher, const uint8_t *message, size_t bit, u
 /* While ranking, x is kept from this bit of a 64-bit *window* up. Under it are the bits of the index
  * that have last fallen out of x: those of one step, and the rest of their first byte. */
 #define X_AT (MOST_FALL + 7)
-#define CLIMBERS 64 /* rows that go up the same SPAN levels in turn, which keeps those in cache */
+#define CLIMBERS 128 /* rows that go up the same SPAN levels in turn, which keeps those in cache */
+#define INDEX_ROOM 65536 /* bytes of the stack for their indexes. If those are long, fewer fit */
+
+static inline size_t index_size(size_t bits) { return 8 + bits / 8 + 2 * SLACK; }
 
 /* How far one row has been ranked. Its index is kept from bit -64 on. */
 typedef struct {
@@ -112,7 +115,7 @@ typedef struct {
     size_t exponent, offset;          /* of its state in a level, in bytes */
     uint16_t ones[SPAN], ranks[SPAN]; /* of its next units */
     int16_t moves[SPAN];              /* of the offset, by each of them */
-    uint8_t index[8 + MAX_SEGMENT / 8 + 2 * SLACK];
+    uint8_t *index;
 } Climber;
 
 /* `drifts` has how far the centre moves at each unit. */
@@ -137,6 +140,7 @@ static inline int climb(Climber *restrict row, const Segment *segment, const Sta
     const size_t width = 2 * segment->band + 1, bits = segment->bits;
     uint64_t window = row->window, count = row->count;
     size_t exponent = row->exponent, offset = row->offset;
+    uint8_t *const index = row->index;
     for (size_t i = 0; i < steps; i++, level += width) {
         const size_t ones = row->ones[i];
         offset += (size_t)row->moves[i];
@@ -148,7 +152,7 @@ static inline int climb(Climber *restrict row, const Segment *segment, const Sta
         exponent = state->exponent;
         count = state->below[17];
         if (window >> X_AT >= state->below[ones + 1] || exponent > bits) return 0;
-        store64(row->index + (exponent + 64 - MOST_FALL) / 8, window >> (X_AT - exponent) % 8);
+        store64(index + (exponent + 64 - MOST_FALL) / 8, window >> (X_AT - exponent) % 8);
     }
     row->window = window;
     row->count = count;
@@ -176,7 +180,9 @@ static int rank_segment(const Matcher *matcher, const Segment *segment, const ui
     const State *level = matcher->states + segment->first_state + width;
     const size_t middle = segment->band * sizeof(State);
     Climber climbers[CLIMBERS], *const end = climbers + rows;
+    uint8_t indexes[INDEX_ROOM];
     for (Climber *row = climbers; row < end; row++) {
+        row->index = indexes + (size_t)(row - climbers) * index_size(segment->bits);
         row->window = row->exponent = 0;
         row->count = 1;
         row->offset = middle;
@@ -204,11 +210,13 @@ static int rank_segment(const Matcher *matcher, const Segment *segment, const ui
 
 static int rank(const Matcher *matcher, const uint16_t *words, size_t rows, uint8_t *message,
                 size_t bit) {
-    for (size_t row = 0; row < rows; row += CLIMBERS) {
+    const size_t most_bits = smaller(matcher->row_bits, MAX_SEGMENT); /* of a segment */
+    const size_t group = smaller(CLIMBERS, INDEX_ROOM / index_size(most_bits));
+    for (size_t row = 0; row < rows; row += group) {
         size_t start = bit + row * matcher->row_bits;
         for (size_t p = 0; p < matcher->segment_count; start += matcher->segments[p++].bits)
             if (!rank_segment(matcher, matcher->segments + p, words + row * matcher->units,
-                              smaller(CLIMBERS, rows - row), message, start))
+                              smaller(group, rows - row), message, start))
                 return 0;
     }
     return 1;
