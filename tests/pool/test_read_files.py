@@ -3,6 +3,7 @@ import gzip
 import io
 import lzma
 import os
+import random
 import struct
 import sys
 import zipfile
@@ -72,6 +73,29 @@ def test_an_empty_read_keeps_its_place():
     assert parsed(b"@a\n\n+\n\n@b\nAC\n+\nII\n") == [["", "AC"], ["", "II"], ["a", "b"]]
 
 
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("block", [1, 300, 1 << 21])
+def test_plain_fastq_is_read_as_dnaio_reads_it(newline, block, monkeypatch):
+    monkeypatch.setattr("streamcodec.pool.files.read._BLOCK", block)
+    monkeypatch.setattr("streamcodec.pool.files.compression.CHUNK", 97)
+    rng, lines = random.Random(0), []
+    for number in range(1000):
+        length = rng.randrange(20)
+        letters, qualities = ("".join(rng.choices(some, k=length)) for some in ("ACGTN", "@+I"))
+        lines += [f"@r{number} x", letters, "+", qualities]
+    file = "".join(line + newline for line in lines).encode()
+    records = [(r.sequence, r.qualities, r.name) for r in dnaio.FastqReader(io.BytesIO(file))]
+    assert list(zip(*parsed(file), strict=True)) == records
+
+
+@pytest.mark.parametrize(
+    "other", [">z\nGG\nCC\n", "@z\nGG\nCC\n+\nII\nII\n", "@z\nGGCC \n+\nIIII \n", "@z\nGGCC\n+\nII"]
+)
+def test_a_read_in_another_form_may_follow_many_plain_ones(other, monkeypatch):
+    monkeypatch.setattr("streamcodec.pool.files.read._BLOCK", 1000)
+    assert parsed(MANY + other.encode())[0] == 30_000 * ["ACGT"] + ["GGCC"]
+
+
 def bam(*reads):
     """Each read is flags and qualities. All are named a, and spell ACGTN."""
     file = b"BAM\1" + struct.pack("<I4sII2sI", 4, b"@HD\n", 1, 2, b"r", 9)
@@ -84,8 +108,8 @@ def bam(*reads):
 
 def test_unaligned_bam_is_read_as_dnaio_reads_it():
     file = bam((4, [40, 30, 20, 10, 0]))
-    (read,) = dnaio.BamReader(io.BytesIO(file))
-    assert parsed(gzip.compress(file)) == [[read.sequence], [read.qualities], [read.name]]
+    (only,) = dnaio.BamReader(io.BytesIO(file))
+    assert parsed(gzip.compress(file)) == [[only.sequence], [only.qualities], [only.name]]
 
 
 def test_paired_and_aligned_bam_and_sam():

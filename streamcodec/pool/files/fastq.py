@@ -29,8 +29,9 @@ def plain_reads(block: bytes) -> tuple[Batch, bytes] | None:
     is_plain = (
         (text[starts[titles]] == _AT).all()
         and (text[starts[pluses]] == _PLUS).all()
-        and np.array_equal(lengths[letters], lengths[qualities])
-        and not ends_in_blank[letters].any()
+        and not (ends_in_blank[letters] | ends_in_blank[qualities]).any()
+        # Any other line that starts with a plus could be of qualities.
+        and ((lengths[pluses] == 1) | (lengths[letters] == lengths[qualities])).all()
     )
     if not is_plain:
         return None
