@@ -190,7 +190,7 @@ class Job:
         size = max(int(_LOADED_BASES / (per_section + 1)), 1)
         for group in (numbers[at : at + size] for at in range(0, len(numbers), size)):
             wanted = [found.reads(number) for number in group]
-            reads = self._store.take(np.concatenate(wanted))
+            reads = self._store.borrow(np.concatenate(wanted))
             ends = np.cumsum([len(some) for some in wanted]).tolist()
             parts = [reads.only(slice(start, end)) for start, end in pairwise([0, *ends])]
             del reads, wanted
@@ -210,7 +210,7 @@ class Job:
         indexes = IndexSearch(list(self._each(self._first_rows, range(sections))))
 
         def search(first: int) -> Candidates:
-            reads = self._store.take(np.arange(first, min(first + CHUNK, len(self._store))))
+            reads = self._store.borrow(np.arange(first, min(first + CHUNK, len(self._store))))
             starts = Starts.joined([anchor.starts(reads) for anchor in self._found.anchors])
             return indexes.search(reads, self._others.without(reads, starts), edits)
 

@@ -23,7 +23,8 @@ class ReadStore:
     """Reads, numbered in the order in which they were added. `take` brings some into memory."""
 
     def __init__(self) -> None:
-        self._file: IO[bytes] = io.BytesIO()
+        # With room before and after the reads, those in memory can be used where they lie.
+        self._file: IO[bytes] = io.BytesIO(2 * ROOM.tobytes())
         self._lengths = [np.zeros(0, np.int32)]
         self._count = 0
         self.mates_apart = 0  # pairs whose reads hardly overlap, so that both are kept
@@ -56,8 +57,9 @@ class ReadStore:
         if isinstance(held, io.BytesIO) and held.tell() + len(codes) > MOST_IN_MEMORY:
             self._file = tempfile.TemporaryFile()  # noqa: SIM115
             self._file.write(held.getbuffer())
-        self._file.seek(0, io.SEEK_END)  # on Windows, mapping a file moves to its start
+        self._file.seek(-len(ROOM), io.SEEK_END)
         self._file.write(codes.data)
+        self._file.write(ROOM.data)
         self._file.flush()
 
     @property
@@ -71,11 +73,12 @@ class ReadStore:
         """Read i lies from byte bounds[i] to before bounds[i + 1]."""
         bounds = np.zeros(len(self) + 1, np.int64)
         np.cumsum(self.lengths, dtype=np.int64, out=bounds[1:])
+        bounds += len(ROOM)
         return bounds
 
     @property
     def bases(self) -> int:
-        return int(self._bounds[-1])
+        return int(self._bounds[-1] - self._bounds[0])
 
     @property
     def are_mates_apart(self) -> bool:
@@ -90,6 +93,13 @@ class ReadStore:
     def sample(self, count: int) -> Reads:
         """At most so many reads, from all over the run."""
         return self.take(one_in(1 + len(self) // count, len(self)))
+
+    def borrow(self, numbers: Numbers) -> Reads:
+        """Like `take`, but reads that are in memory stay where they lie, among all the others."""
+        if not isinstance(self._file, io.BytesIO):
+            return self.take(numbers)
+        starts, ends = (self._bounds[at].astype(np.intp) for at in (numbers, numbers + 1))
+        return Reads(self._stored(0, int(self._bounds[-1]) + len(ROOM)), ends - starts, ends)
 
     def take(self, numbers: Numbers) -> Reads:
         """A copy of these reads, in this order. Several threads may call it at once."""

@@ -5,6 +5,7 @@ import pytest
 
 from streamcodec.kernels.tables import UNKNOWN
 from streamcodec.pool import store
+from streamcodec.pool.reads import ROOM
 
 
 @pytest.mark.parametrize("in_memory", [0, 10**9])
@@ -21,4 +22,6 @@ def test_any_reads_are_taken_in_any_order(in_memory, window, monkeypatch):
         for count in (0, 1, 30, 3000):
             numbers = rng.integers(0, len(reads), count)
             wanted = gap.join([b"", *(reads[number].tobytes() for number in numbers), b""])
-            assert kept.take(numbers).packed(len(gap)).tobytes() == wanted
+            for got in (kept.take(numbers), kept.borrow(numbers)):
+                assert got.packed(len(gap)).tobytes() == wanted
+                assert got.codes[: len(ROOM)].min() == got.codes[-len(ROOM) :].min() == UNKNOWN
