@@ -83,6 +83,7 @@ class Gathered:
         joining.join(self._unjoined, firsts, seconds, self._joined, self._each)
         if is_last:
             self._unjoined.close()
+            self._unjoined = ReadStore()  # to free its reads' lengths too
         return self._joined
 
 
