@@ -1,5 +1,6 @@
 """How fast a pool of a real file decodes, beside edlib aligning each read to its true strand."""
 
+import os
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -31,10 +32,16 @@ def align(pairs, task):
         edlib.align(read, strand, task=task)
 
 
-def command(data, reads, folder, *options):
-    """Seconds and peak MB, from a FASTQ file to the decoded one."""
-    with (folder / "reads.fastq").open("w") as file:
+def write_fastq(reads, path):
+    """It waits for the disk. The system would else write on the core that a second thread needs."""
+    with path.open("w") as file:
         file.writelines(f"@{i}\n{read}\n+\n{'F' * len(read)}\n" for i, read in enumerate(reads))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def command(data, folder, *options):
+    """Seconds and peak MB, from the folder's FASTQ file to the decoded one."""
     arguments = ["pool", "decode", folder / "reads.fastq", "-qfo", folder / "back", *options]
     result = finish(start([COMMAND, *map(str, arguments)]))
     assert (folder / "back").read_bytes() == data
@@ -43,6 +50,7 @@ def command(data, reads, folder, *options):
 
 def main(folder):
     data, reads, sources = sequenced(SIZE)
+    write_fastq(reads, folder / "reads.fastq")
     runs = {
         "edlib, alignment": lambda reads: align(zip(reads, sources, strict=True), "path"),
         "edlib, distance alone": lambda reads: align(zip(reads, sources, strict=True), "distance"),
@@ -56,7 +64,7 @@ def main(folder):
             assert result == data or name.startswith("edlib")
             best[name] = min(best[name], seconds)
         for name, threads in (("command", 1), ("command, two threads", 2)):
-            seconds, megabytes = command(data, reads, folder, "-T", threads)
+            seconds, megabytes = command(data, folder, "-T", threads)
             best[name], peak = min(best[name], seconds), max(peak, megabytes)
     print(f"{SIZE:,} bytes, {len(reads):,} reads with {ERRORS:.0%} errors, in seconds")
     for name, seconds in best.items():
