@@ -6,13 +6,14 @@ BENCHMARKS := speed pool_speed pool_scaling block_speed rate_speed link_speed
 BASELINE := c48cd78
 KERNELS := $(wildcard streamcodec/kernels/c/*)
 
-.PHONY: demo test test-lowest lint sanitize bench fuzz cross windows wheel site clean
+.PHONY: demo test test-lowest lint sanitize bench fuzz cross windows wheel site bytecode clean
 
-demo: .venv/built
+demo: bytecode
 	$(BIN)/python docs/demo.py
 
-test: .venv/built .venv/has-test
-	$(BIN)/python -m pytest -q -n auto
+# Idle threads of OpenBLAS would spin for a tenth of a second in each command that a test starts.
+test: bytecode .venv/has-test
+	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/python -m pytest -q -n auto
 
 # The same tests, in an environment of their own, with the lowest version of each dependency.
 test-lowest:
@@ -33,8 +34,7 @@ sanitize: .venv/built
 	$(BIN)/python -m fuzz.sanitized_seeds
 
 # Every benchmark runs, and then the target fails if any missed a goal.
-bench: .venv/built .venv/has-bench build/baseline
-	$(BIN)/python -m compileall -q streamcodec formats  # as an install does
+bench: bytecode .venv/has-bench build/baseline
 	status=0; for name in $(BENCHMARKS) "beside_release build/baseline"; do \
 	    $(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
@@ -64,6 +64,10 @@ wheel: .venv/has-wheel
 # The manual, in build/site. A warning is an error.
 site: .venv/has-docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
+# An install does this too. Where Python may not cache bytecode, each command would compile anew.
+bytecode: .venv/built
+	$(BIN)/python -m compileall -q streamcodec formats
 
 clean:
 	rm -rf .venv build dist *.egg-info streamcodec/kernels/*.so

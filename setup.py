@@ -17,7 +17,8 @@ SOURCES = Path("streamcodec/kernels/c")
 # One wheel serves every later Python, except that free-threaded builds have no limited API.
 LIMITED = not sysconfig.get_config_var("Py_GIL_DISABLED")
 # Without -fno-trapping-math, loops that compare floats are not turned into vector instructions.
-FLAGS = ["-O3", "-fno-trapping-math", "-Wall", "-Wextra"]
+# -g0 leaves out debugging data, which would be most of the library and a quarter of its build time.
+FLAGS = ["-O3", "-fno-trapping-math", "-g0", "-Wall", "-Wextra"]
 # On Windows gcc cannot align the stack for AVX2, yet uses instructions that need that (bug 54412).
 MINGW_FLAGS = ["-Wa,-muse-unaligned-vector-move"]
 # cibuildwheel sets its own variable, so others' wheels are checked too.
