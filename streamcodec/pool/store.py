@@ -23,7 +23,7 @@ class ReadStore:
     """Reads, numbered in the order in which they were added. `take` brings some into memory."""
 
     def __init__(self) -> None:
-        # With room before and after the reads, those in memory can be used where they lie.
+        # With room before and after the reads, they can be used where they lie.
         self._file: IO[bytes] = io.BytesIO(2 * ROOM.tobytes())
         self._lengths = [np.zeros(0, np.int32)]
         self._count = 0
@@ -95,11 +95,15 @@ class ReadStore:
         return self.take(one_in(1 + len(self) // count, len(self)))
 
     def borrow(self, numbers: Numbers) -> Reads:
-        """Like `take`, but reads that are in memory stay where they lie, among all the others."""
-        if not isinstance(self._file, io.BytesIO):
+        """Like `take`, but reads that are in memory or close together stay where they lie."""
+        if not len(numbers):
             return self.take(numbers)
-        starts, ends = (self._bounds[at].astype(np.intp) for at in (numbers, numbers + 1))
-        return Reads(self._stored(0, int(self._bounds[-1]) + len(ROOM)), ends - starts, ends)
+        starts, ends = self._bounds[numbers], self._bounds[numbers + 1]
+        first, end = int(starts.min()) - len(ROOM), int(ends.max()) + len(ROOM)
+        if end - first > _WINDOW and not isinstance(self._file, io.BytesIO):
+            return self.take(numbers)
+        lengths = (ends - starts).astype(np.intp)
+        return Reads(self._stored(first, end), lengths, (ends - first).astype(np.intp))
 
     def take(self, numbers: Numbers) -> Reads:
         """A copy of these reads, in this order. Several threads may call it at once."""

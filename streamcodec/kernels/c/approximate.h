@@ -122,11 +122,28 @@ static void descend(Search *search, size_t prefix, size_t depth, Prefixes prefix
     }
 }
 
+/* Where the keys of the bucket that a read starts with begin. An N counts as some base. */
+static inline const uint32_t *own_bucket(const IndexTable *indexes, const uint8_t *read,
+                                         size_t width) {
+    size_t number = 0;
+    for (size_t i = 0; i < smaller(indexes->bucket_length, width); i++)
+        number = 4 * number + (read[i] & 3);
+    return indexes->buckets + number;
+}
+
+#define READS_AHEAD 8
+
 /* For each read, up to `most` indexes that are within `limit` edits of its start. */
 static void nearby(const IndexTable *indexes, const uint8_t *reads, size_t count, size_t width,
                    size_t limit, uint32_t *out, size_t most, uint32_t *found) {
     Bucket waiting[WAITING_BUCKETS];
     for (size_t r = 0; r < count; r++, reads += width) {
+        /* An exact search has one bucket, so it fetches for later reads: a bucket, then its keys. */
+        if (!limit && r + 2 * READS_AHEAD < count) {
+            PREFETCH(own_bucket(indexes, reads + 2 * READS_AHEAD * width, width));
+            const uint32_t first = *own_bucket(indexes, reads + READS_AHEAD * width, width);
+            PREFETCH(indexes->keys + smaller(first, indexes->count));
+        }
         Search search = {indexes, reads, {0}, width, limit, most, 0, out + r * most, waiting, 0};
         for (size_t j = 0; j < width; j++)
             search.matches[reads[j] & 3] |= (uint64_t)(reads[j] < UNKNOWN) << (j + 1);
