@@ -224,9 +224,9 @@ def count_claims(choices):
     return [evidence, 0.01, rng.integers(0, 4, len(evidence), np.uint8), *rng.random((2, BINS))]
 
 
-def _reads(choices, rng, width):
+def _reads(choices, rng, width, most=6):
     return rng.choice(
-        np.array([0, 1, 2, 3, 0, 81, 42, 7, 252], np.uint8), (choices.between(1, 6), width)
+        np.array([0, 1, 2, 3, 0, 81, 42, 7, 252], np.uint8), (choices.between(1, most), width)
     )
 
 
@@ -271,7 +271,7 @@ def nearby(choices):
     keys = np.sort(rng.integers(0, 4**length, 1 + choices.size(200), np.uint64))
     buckets = np.searchsorted(keys >> 2 * (length - depth), np.arange(4**depth + 1))
     indexes = IndexTable(keys << 64 - 2 * length, buckets.astype(np.uint32), depth, length)
-    reads = _reads(choices, rng, length + 3)
+    reads = _reads(choices, rng, length + 3, most=40)  # It fetches 16 reads ahead.
     out = np.zeros((len(reads), 1 + choices.size(40)), np.uint32)
     return [indexes, reads, choices.below(4), out, np.zeros(len(reads), np.uint32)]
 
