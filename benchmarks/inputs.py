@@ -1,6 +1,7 @@
 """Seeded inputs, which the benchmarks share."""
 
 import io
+import os
 import sysconfig
 import tarfile
 from pathlib import Path
@@ -24,3 +25,11 @@ def tar_of_real_files(size, parts=("stdlib", "purelib")):
                 tar.add(path)
     assert stored.tell() >= size, "too few files are installed"
     return stored.getvalue()[:size]
+
+
+def write_fastq(reads, path):
+    """It waits for the disk, so that the system is not still writing while something is timed."""
+    with path.open("w") as file:
+        file.writelines(f"@{i}\n{read}\n+\n{'F' * len(read)}\n" for i, read in enumerate(reads))
+        file.flush()
+        os.fsync(file.fileno())

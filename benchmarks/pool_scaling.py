@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import streamcodec
+from benchmarks.inputs import write_fastq
 from benchmarks.measuring import COMMAND, finish, start, target
 from streamcodec.pool.shape import sections_for
 from streamcodec.study.channels.sequencer import damaged
@@ -23,8 +24,7 @@ def write_reads(strands, sources, path, rng):
     letters = np.frombuffer("".join(strands).encode(), np.uint8).reshape(len(strands), -1)
     batches = np.array_split(sources, 1 + len(sources) // 20_000)
     reads = (read for batch in batches for read in damaged(letters[batch], ERRORS, rng))
-    with path.open("w") as file:
-        file.writelines(f"@{i}\n{read}\n+\n{'F' * len(read)}\n" for i, read in enumerate(reads))
+    write_fastq(reads, path)
 
 
 def without_half_of_the_last_section(sources, strands):

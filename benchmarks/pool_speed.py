@@ -1,6 +1,5 @@
 """How fast a pool of a real file decodes, beside edlib aligning each read to its true strand."""
 
-import os
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -9,7 +8,7 @@ import edlib
 import numpy as np
 
 import streamcodec
-from benchmarks.inputs import tar_of_real_files
+from benchmarks.inputs import tar_of_real_files, write_fastq
 from benchmarks.measuring import COMMAND, finish, start, target, timed
 from streamcodec.study.channels.sequencer import damaged
 
@@ -30,14 +29,6 @@ def sequenced(size):
 def align(pairs, task):
     for read, strand in pairs:
         edlib.align(read, strand, task=task)
-
-
-def write_fastq(reads, path):
-    """It waits for the disk. The system would else write on the core that a second thread needs."""
-    with path.open("w") as file:
-        file.writelines(f"@{i}\n{read}\n+\n{'F' * len(read)}\n" for i, read in enumerate(reads))
-        file.flush()
-        os.fsync(file.fileno())
 
 
 def command(data, folder, *options):
